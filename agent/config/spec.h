@@ -9,6 +9,7 @@
 
 #define SPEC_SESSIONS_MAX 100000
 #define SPEC_TEXT_MAX 255 /* bytes in a label or a description: what SnmpAdminString holds */
+#define SPEC_INTERVAL_MIN_US 1000
 
 /* What makes a session itself. Zero-filled and without padding, for hashing and memcmp(). */
 struct session_key {
@@ -45,7 +46,7 @@ struct session_spec {
 	struct key_chain *chain;   /* a reference; NULL for no authentication */
 };
 
-/* Fills in the defaults for a session with this key. */
+/* Fills in the defaults for a session with this key. The VRF "default" becomes the empty one. */
 void spec_init(struct session_spec *spec, const struct session_key *key);
 void spec_copy(struct session_spec *to, const struct session_spec *from);
 void spec_free(struct session_spec *spec);
@@ -55,6 +56,13 @@ bool spec_equal(const struct session_spec *a, const struct session_spec *b);
 
 /* Every rule that one session can break by itself. */
 bool spec_validate(const struct session_spec *spec, struct error *error);
+
+/* Parts of spec_validate(), for a caller that can point at the culprit. `what` names the value. */
+bool spec_validate_key(const struct session_key *key, struct error *error);
+bool spec_validate_address(const char *what, const struct addr *addr, struct error *error);
+bool spec_validate_device(const char *what, const char *name, struct error *error);
+bool spec_validate_text(const char *what, const char *text, struct error *error);
+bool spec_validate_secret(enum bfd_auth_type type, size_t length, struct error *error);
 
 /*
  * Whether one packet could belong to either session, which makes them duplicates. Keys that
