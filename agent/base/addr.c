@@ -44,6 +44,11 @@ int addr_compare(const struct addr *a, const struct addr *b)
 	return memcmp(a, b, sizeof(*a));
 }
 
+int addr_order(const void *a, const void *b)
+{
+	return addr_compare(a, b);
+}
+
 bool addr_equal(const struct addr *a, const struct addr *b)
 {
 	return addr_compare(a, b) == 0;

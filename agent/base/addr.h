@@ -31,6 +31,9 @@ size_t addr_size(const struct addr *addr);
 int addr_compare(const struct addr *a, const struct addr *b);
 bool addr_equal(const struct addr *a, const struct addr *b);
 
+/* addr_compare() for qsort() and bsearch(). */
+int addr_order(const void *a, const void *b);
+
 /* IPv6 fe80::/10, which means nothing without an interface. */
 bool addr_is_link_local(const struct addr *addr);
 
