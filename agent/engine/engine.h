@@ -14,8 +14,17 @@ struct engine;
 /* Makes an engine with no sessions. It pushes each struct transition to the ring. */
 struct engine *engine_new(struct ring *transitions);
 
-/* Tells every peer AdminDown, with the cause agent-stop, and frees the engine. */
+/* The same, but its sessions stay still until engine_import() gives them their state. */
+struct engine *engine_new_held(struct ring *transitions);
+
+/* Ends and starts the engine's threads, as fork() needs. Peers get no packets in between. */
+void engine_pause(struct engine *engine);
+void engine_resume(struct engine *engine);
+
+/* Tells every peer AdminDown, with the cause agent-stop, and ends its threads. Changes then fail.
+ */
 void engine_stop(struct engine *engine);
+void engine_free(struct engine *engine);
 
 enum engine_verb { ENGINE_ADD, ENGINE_UPDATE, ENGINE_REMOVE };
 
