@@ -49,6 +49,9 @@ struct identity {
 void store_put_identity(struct store *store, const struct identity *identity);
 bool store_get_identity(struct store *store, uint32_t index, struct identity *identity);
 
+/* The indexes of the identities that are not deleted, in no order. Free the array. */
+uint32_t *store_list_undeleted(struct store *store, size_t *count);
+
 /* The index that this key last had, as an observed session or as one of our own; else 0. */
 uint32_t store_find_index(struct store *store, const struct session_key *key, bool observed);
 
