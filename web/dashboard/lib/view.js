@@ -114,5 +114,6 @@ export function fixedPeriod({ since, until }) {
  * @param {number} to the new end
  */
 export function partOf({ since, until }, from, to) {
-  return fixedPeriod({ since: since + from * (until - since), until: since + to * (until - since) });
+  const length = until - since;
+  return fixedPeriod({ since: since + from * length, until: since + to * length });
 }

@@ -56,7 +56,8 @@ function record(report, when) {
   return h("dl", { class: "tiles" }, tiles.map(([name, value, note]) =>
     h("div", { class: "card tile" },
       h("dt", { class: "quiet" }, name),
-      h("dd", {}, h("b", {}, value), h("p", { class: "quiet small" }, value !== NOTHING && note)))));
+      h("dd", {}, h("b", {}, value),
+        h("p", { class: "quiet small" }, value !== NOTHING && note)))));
 }
 
 /** @type {import("../main.js").Page} */

@@ -7,7 +7,7 @@ import { dropText } from "../lib/words.js";
 import { badge, card } from "./widgets.js";
 
 /** @typedef {import("../lib/api.js").Status} Status */
-/** @typedef {{title: string, state: string, off?: boolean, notes: (string | false | null)[]}} Part */
+/** @typedef {{title: string, state: string, off?: boolean, notes: unknown[]}} Part */
 
 const STRANGERS_SHOWN = 8;
 
@@ -87,7 +87,8 @@ export function healthCard(status) {
       h("p", { class: "quiet small" }, part.notes.filter(Boolean).join(" · ")));
   });
   const about = `version ${status.version} · running for ${age(status.uptime_us / 1000)}`;
-  return card("Agent", h("span", { class: "quiet small" }, about), h("ul", { class: "rows" }, rows));
+  return card("Agent", h("span", { class: "quiet small" }, about),
+    h("ul", { class: "rows" }, rows));
 }
 
 /** @param {Status} status */

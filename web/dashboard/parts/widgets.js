@@ -70,7 +70,8 @@ export function nothing(...content) {
 
 /** @param {Error} error */
 export function unreadable(error) {
-  return h("p", { class: "notice warn" }, `The history could not be read. ${sentence(error.message)}`);
+  return h("p", { class: "notice warn" },
+    `The history could not be read. ${sentence(error.message)}`);
 }
 
 /** @param {([string, Content] | false | null)[]} pairs those with no value are left out */
