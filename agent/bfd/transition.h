@@ -9,7 +9,7 @@
 
 enum transition_kind {
 	TRANSITION_CHANGE, /* a change of state: the only kind that gets an id and that users see */
-	TRANSITION_BEGIN,  /* watching starts, in the state `to` */
+	TRANSITION_BEGIN,  /* watching starts, or starts anew, in the state `to` for `cause` */
 	TRANSITION_END,	   /* watching ends: the session was removed, or its observation expired */
 };
 

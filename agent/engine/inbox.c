@@ -1,6 +1,5 @@
 #include "agent/engine/inbox.h"
 
-#include <linux/sock_diag.h>
 #include <netpacket/packet.h>
 #include <stdlib.h>
 #include <string.h>
@@ -164,14 +163,12 @@ static void take_echo(struct core *core, const struct slot *slot, size_t size,
 
 static void check_overflow(struct core *core, struct listener *listener)
 {
-	uint32_t memory[SK_MEMINFO_VARS] = { 0 };
-	socklen_t size = sizeof(memory);
+	uint32_t drops = socket_kernel_drops(listener->fd);
 
-	if (getsockopt(listener->fd, SOL_SOCKET, SO_MEMINFO, memory, &size) != 0 ||
-	    memory[SK_MEMINFO_DROPS] == listener->kernel_drops)
+	if (drops == listener->kernel_drops)
 		return;
-	core->report.health.overflows += memory[SK_MEMINFO_DROPS] - listener->kernel_drops;
-	listener->kernel_drops = memory[SK_MEMINFO_DROPS];
+	core->report.health.overflows += drops - listener->kernel_drops;
+	listener->kernel_drops = drops;
 	core->overflow_at = core->context.now;
 	core->report_changed = true;
 }

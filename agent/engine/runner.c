@@ -46,7 +46,8 @@ static void report(struct core *core, struct runner *runner, struct transition *
 	ring_push(core->transitions, transition);
 }
 
-static void mark(struct core *core, const struct runner *runner, enum transition_kind kind)
+static void mark(struct core *core, const struct runner *runner, enum transition_kind kind,
+		 enum cause cause)
 {
 	struct transition transition = {
 		.time = core->context.wall,
@@ -56,7 +57,7 @@ static void mark(struct core *core, const struct runner *runner, enum transition
 		.from = runner->bfd.announced.state,
 		.to = runner->bfd.announced.state,
 		.diag = runner->bfd.announced.diag,
-		.cause = CAUSE_ADMIN,
+		.cause = (uint8_t)cause,
 	};
 
 	ring_push(core->transitions, &transition);
@@ -249,6 +250,10 @@ void runner_receive(struct core *core, struct runner *runner, enum drop drop,
 					      : 0);
 	if (packet->state == BFD_DOWN)
 		note_starving(core, runner);
+	/* A session that is Down already stays so, but from here on that is maintenance. */
+	if (packet->state == BFD_ADMIN_DOWN && bfd->remote.state != BFD_ADMIN_DOWN &&
+	    bfd->announced.state == BFD_DOWN)
+		mark(core, runner, TRANSITION_BEGIN, CAUSE_PEER_ADMIN_DOWN);
 	if (bfd_session_receive(bfd, packet, delivery->arrival, &core->context, &transition))
 		report(core, runner, &transition);
 	/* A packet like the one before only moves the deadline away. */
@@ -311,7 +316,8 @@ void runner_start(struct core *core, struct runner *runner, bool carried)
 		status_init(&status, runner->bfd.announced.state, core->context.now,
 			    core->context.wall);
 		cell_publish(runner->cell, &status);
-		mark(core, runner, TRANSITION_BEGIN);
+		mark(core, runner, TRANSITION_BEGIN,
+		     runner->bfd.params.admin == ADMIN_ENABLED ? CAUSE_HANDSHAKE : CAUSE_ADMIN);
 	}
 }
 
@@ -322,7 +328,7 @@ void runner_remove(struct core *core, struct runner *runner)
 	params.admin = ADMIN_DISABLED;
 	runner_configure(core, runner, &params, NULL);
 	if (!core->stopping)
-		mark(core, runner, TRANSITION_END);
+		mark(core, runner, TRANSITION_END, CAUSE_ADMIN);
 	table_remove(core, runner);
 	runner->cell = &core->spare_cell;
 	runner->removed_at = core->context.now;

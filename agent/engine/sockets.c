@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <linux/filter.h>
 #include <linux/if_ether.h>
+#include <linux/sock_diag.h>
 #include <netinet/ip.h>
 #include <netpacket/packet.h>
 #include <unistd.h>
@@ -43,6 +44,15 @@ bool socket_family_works(int family, int type)
 	if (fd >= 0)
 		close(fd);
 	return fd >= 0;
+}
+
+uint32_t socket_kernel_drops(int fd)
+{
+	uint32_t memory[SK_MEMINFO_VARS] = { 0 };
+	socklen_t size = sizeof(memory);
+
+	getsockopt(fd, SOL_SOCKET, SO_MEMINFO, memory, &size);
+	return memory[SK_MEMINFO_DROPS];
 }
 
 static int open_udp(int family)

@@ -52,4 +52,7 @@ void lanes_adopt(struct lanes *lanes, int fd, int family, uint16_t port);
 struct lane *lanes_find(struct lanes *lanes, int family, uint16_t port);
 void lanes_close_unused(struct lanes *lanes);
 
+/* Packets that the kernel has dropped on their way into it. */
+uint32_t socket_kernel_drops(int fd);
+
 bool socket_family_works(int family, int type);
