@@ -5,7 +5,7 @@ import { byId, within } from "./lib/dom.js";
 import { sentence } from "./lib/format.js";
 import { changeSetting } from "./lib/settings.js";
 import { parseWallText } from "./lib/time.js";
-import { fixedPeriod, go } from "./lib/view.js";
+import { currentView, fixedPeriod, go } from "./lib/view.js";
 import { applyTheme } from "./parts/header.js";
 
 const TYPING_PAUSE = 150;
@@ -38,6 +38,12 @@ function onTyping({ target }) {
   if (target.name !== "q") return;
   clearTimeout(typing);
   typing = setTimeout(() => target.isConnected && go({ q: target.value }, true), TYPING_PAUSE);
+}
+
+/** A refresh leaves the search field alone while it has the focus, but Back must not. */
+function onBackOrForward() {
+  const field = document.activeElement;
+  if (field instanceof HTMLInputElement && field.name === "q") field.value = currentView().q;
 }
 
 /** @param {HTMLFormElement} form */
@@ -91,6 +97,7 @@ export function watchControls(refresh) {
   addEventListener("input", onTyping);
   addEventListener("submit", (event) => onSubmit(event, refresh));
   addEventListener("keydown", onKey);
+  addEventListener("popstate", onBackOrForward);
   addEventListener("click", (event) => closePopups(within(event, ".popup")));
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", applyTheme);
 }

@@ -93,8 +93,9 @@ function patchNode(shown, fresh) {
   }
   const isField = fresh instanceof HTMLInputElement || fresh instanceof HTMLSelectElement;
   const value = isField ? fresh.value : null;
-  const editing = shown.matches("input:focus, details[open] input");
-  if (editing) return;
+  if (shown.matches(shown === document.activeElement ? "input" : "details[open] input")) {
+    return; // it is being edited
+  }
   patchAttributes(shown, fresh);
   patchChildren(shown, [...fresh.childNodes]);
   if (value !== null && "value" in shown && shown.value !== value) shown.value = value;

@@ -8,7 +8,7 @@ import { link } from "../lib/view.js";
 import { lookOf, marks, nearlyFailed, pathText, troubles } from "./marks.js";
 import { periodControls } from "./period.js";
 import { axis, lane, laneNotices, legend, loadLanes } from "./timeline.js";
-import { badge, card, choice, download, nothing, sessionLink, step } from "./widgets.js";
+import { badge, choice, download, nothing, sessionLink, step } from "./widgets.js";
 
 /** @typedef {import("../lib/view.js").View} View */
 /** @typedef {Awaited<ReturnType<typeof loadSessions>>} Loaded */
@@ -129,7 +129,7 @@ export function sessionsCard(loaded) {
   const filters = h("div", { class: "controls", role: "search" },
     h("input", {
       type: "search", name: "q", value: view.q, autocomplete: "off", maxlength: 200,
-      placeholder: "Search name, address, interface",
+      placeholder: "Search sessions",
       "aria-label": "Search sessions", "aria-keyshortcuts": "/",
     }),
     choice("show", "Show", [...FILTERS].map(([key, [text]]) => [key, text]), view.show),
@@ -140,7 +140,9 @@ export function sessionsCard(loaded) {
       download(url("sessions", { ...query, format: "csv" }), "These sessions"),
       download(url("availability", { ...during(period), format: "csv" }), "Availability of all"),
       download(url("transitions", { ...during(period), format: "csv" }), "Transitions of all")));
-  return card("Sessions", [filters, periodControls(period), exports],
+  return h("section", { class: "card", "aria-label": "Sessions", "data-key": "sessions" },
+    h("h2", { class: "spoken" }, "Sessions"),
+    h("div", { class: "toolbar controls" }, filters, periodControls(period), exports),
     laneNotices(lanes),
     sessions.length === 0
       ? nothing("No session matches. ", h("a", { href: link({ q: "", show: "" }) }, "Show all"))

@@ -17,7 +17,7 @@ const HEIGHT = 20;
 
 /** @type {[Condition, [number, number][]][]} The top and height of each band; Down is on top. */
 const BANDS = [
-  ["unmonitored", [[9.7, 0.6]]],
+  ["unmonitored", [[9.5, 1]]],
   ["up", [[6, 8]]],
   ["starting", [[8, 4]]],
   ["maintenance", [[4, 3], [13, 3]]],
