@@ -19,8 +19,7 @@ struct web_config {
 	uint16_t port;
 	char *token_file;
 	char *tls_certificate, *tls_key;
-	bool allow_unauthenticated; /* the explicit line for listening beyond loopback with no token
-				     */
+	bool allow_unauthenticated; /* listen beyond loopback with no token */
 	char **hosts; /* `allow-host NAME`: further values of Host, such as a proxy's */
 	size_t host_count;
 };
@@ -51,18 +50,18 @@ struct observe_config {
 
 struct config_profile {
 	char *name;
-	struct session_spec
-		values; /* over the defaults; only params, minimum_ttl and chain count */
+	/* Over the defaults; only params, minimum_ttl and chain count. */
+	struct session_spec values;
 };
 
 struct config {
-	struct addr *listens;
+	struct addr *listens; /* none: all. 0.0.0.0 or :: is then the only one of its family */
 	size_t listen_count;
 	struct session_spec *sessions; /* in the file's order, valid, and no two overlap */
 	size_t session_count;
-	struct config_profile *profiles;
+	struct config_profile *profiles; /* sorted by name */
 	size_t profile_count;
-	struct key_chain **chains;
+	struct key_chain **chains; /* sorted by name */
 	size_t chain_count;
 	struct hook_config *hooks;
 	size_t hook_count;
@@ -76,10 +75,14 @@ struct config {
 /*
  * Returns NULL if there is any mistake. Either way `messages` gains a printable line for each
  * mistake ("FILE:LINE: what; what to do") and each warning ("FILE:LINE: warning: ...").
+ * Paths come out absolute, and relative ones start from the folder of `path` or `name`. Only
+ * config_load() warns about the host: a file's permissions, a missing hook, keys out of date.
  */
 struct config *config_load(const char *path, struct buf *messages);
 struct config *config_parse(const char *name, const void *bytes, size_t length,
 			    struct buf *messages);
+
+/* Accepts NULL. */
 void config_free(struct config *config);
 
 /* These return NULL for an unknown name, and take no reference. */

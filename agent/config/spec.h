@@ -37,10 +37,12 @@ void key_chain_release(struct key_chain *chain);
 struct session_spec {
 	struct session_key key;
 	struct bfd_params params;
-	uint8_t minimum_ttl;	   /* always 255 for a single hop; 0 or 1 accepts any */
-	struct addr echo_source;   /* not set: the local address */
-	uint32_t discriminator;	   /* 0: a random one */
-	uint16_t source_port;	   /* 0: one of our choice */
+	uint8_t minimum_ttl;	 /* always 255 for a single hop; 0 or 1 accepts any */
+	struct addr echo_source; /* not set: the local address */
+	uint32_t discriminator;	 /* 0: a random one */
+	uint16_t source_port;	 /* 0: one of our choice */
+	uint32_t own_fields; /* made at run time: settings not taken from the profile; not compared
+			      */
 	char *label, *description; /* owned; NULL when not set */
 	char *profile;		   /* owned; the name only: its values are in params already */
 	struct key_chain *chain;   /* a reference; NULL for no authentication */
