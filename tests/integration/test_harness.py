@@ -61,7 +61,7 @@ def test_a_sanitizer_report_fails_the_test(host):
 
 def test_nothing_outlives_a_killed_test(lab):
     script = ("import harness; lab = harness.Lab(); "
-              "print(lab.host('a').spawn('setsid', 'sleep', 600).pid, flush=True); input()")
+              "print(lab.host('a').spawn('sleep', 600).pid, flush=True); input()")
     with subprocess.Popen([sys.executable, "-c", script], cwd=ROOT / "tests/integration",
                           env={"PATH": "/usr/bin:/bin", "TMPDIR": lab.dir},
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE) as test:

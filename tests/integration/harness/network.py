@@ -29,7 +29,7 @@ class Host:
         self._network = sandbox.create_network()
         with self.entered():
             self._reaper = subprocess.Popen(
-                [sys.executable, "-IS", Path(__file__).with_name("reaper.py"), str(os.getpid())],
+                [sys.executable, "-IS", Path(__file__).with_name("reaper.py")],
                 stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True)
         lab.defer(self._close)
         for scope in "all", "default":
@@ -38,8 +38,12 @@ class Host:
         self.ip("link set lo up")
 
     def _close(self):
-        self._reaper.communicate(b".")
+        self._reaper.communicate()
         os.close(self._network)
+
+    def own(self, pid):
+        """Has a session leader that the test started, and its children, killed with the lab."""
+        os.write(self._reaper.stdin.fileno(), b"%d\n" % pid)
 
     @property
     def pid(self):

@@ -38,9 +38,11 @@ class Process:
         argv = [str(word) for word in argv]
         self.log_path = log_path or host.lab.log_file(f"{host.name}-{Path(argv[0]).name}")
         with host.entered(), open(self.log_path, "ab") as log:
-            streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
-            self.popen = subprocess.Popen(argv, env=environment(env), **{**streams, **options})
+            usual = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log,
+                     "start_new_session": True}
+            self.popen = subprocess.Popen(argv, env=environment(env), **{**usual, **options})
         self.pid = self.popen.pid
+        host.own(self.pid)
         # A Daemon passes its own log, and ends its processes itself.
         if not log_path:
             host.lab.defer(self.kill)

@@ -1,7 +1,7 @@
-"""A program that runs in each host, and empties it when the test ends, however that ends.
+"""A program that runs in each host, and ends the test's processes, however the test ends.
 
-It waits for a byte or for the end of its standard input, which comes even if the test is killed.
-Whatever is then in its network namespace was started by that test, and is killed.
+The test writes the id of each process that it starts, which leads a session of its own. The end of
+that input comes even if the test is killed. What is left of those sessions is then killed.
 """
 
 import os
@@ -10,20 +10,20 @@ import sys
 import time
 
 
-def inhabitants(spared):
+def survivors(sessions):
     here = os.readlink("/proc/self/ns/net")
     for pid in map(int, filter(str.isdigit, os.listdir("/proc"))):
         try:
-            if pid not in spared and os.readlink(f"/proc/{pid}/ns/net") == here:
+            # The namespace tells our process from a stranger that was later given the same id.
+            if os.getsid(pid) in sessions and os.readlink(f"/proc/{pid}/ns/net") == here:
                 yield pid
         except OSError:
             pass  # gone already, or another user's
 
 
 def main():
-    spared = {os.getpid(), int(sys.argv[1])}
-    os.read(0, 1)
-    while pids := list(inhabitants(spared)):
+    sessions = set(map(int, sys.stdin))
+    while pids := list(survivors(sessions)):
         for pid in pids:
             try:
                 os.kill(pid, signal.SIGKILL)
