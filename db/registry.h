@@ -15,8 +15,7 @@ struct registry;
 struct session_entry {
 	uint32_t index;
 	enum origin origin;
-	bool in_service; /* false: an SNMP row that the engine does not run; it reads as AdminDown
-			  */
+	bool in_service; /* false: an SNMP row that is not run; it reads as AdminDown */
 	bool stored;	 /* made at run time, and survives a restart */
 	/*
 	 * params.admin includes a shutdown made at run time, but not the global status. An observed
@@ -48,6 +47,12 @@ uint64_t registry_epoch(struct registry *registry);
 /* A live or deleted session's identity, for a transition's label and peer. */
 bool registry_identify(struct registry *registry, uint32_t index, struct identity *identity);
 
+/*
+ * Notes in each identity the interface that its session uses, as registry_identify() does for one.
+ * It costs nothing unless the epoch has risen.
+ */
+void registry_note_interfaces(struct registry *registry);
+
 /* Reads the sessions that earlier runs made. Nothing runs before the first registry_load(). */
 struct registry *registry_open(struct store *store, struct engine *engine, struct error *error);
 
@@ -62,10 +67,13 @@ bool registry_load(struct registry *registry, struct config *config, struct erro
 
 struct observer_owner registry_observer_owner(struct registry *registry);
 
-/* For sessions made at run time: the file's profile and key chain of these names. Either may be
- * NULL. */
+/* For sessions made at run time: the file's profile and key chain. Either name may be NULL. */
 bool registry_resolve(struct registry *registry, const char *profile, const char *chain,
 		      struct session_spec *spec, struct error *error);
+
+/* Builds a valid spec from one whose profile and key chain are only names: see spec_follow(). */
+bool registry_complete(struct registry *registry, const struct session_spec *given,
+		       struct session_spec *spec, struct error *error);
 
 enum edit_verb { EDIT_CREATE, EDIT_CHANGE, EDIT_DELETE };
 

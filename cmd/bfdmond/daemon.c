@@ -1,0 +1,212 @@
+#include "cmd/bfdmond/daemon.h"
+
+#include <libgen.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+#include "agent/base/file.h"
+#include "agent/base/log.h"
+#include "cmd/bfdmond/hooks.h"
+#include "cmd/bfdmond/notify.h"
+#include "cmd/bfdmond/transition_log.h"
+#include "mibs/snmp.h"
+#include "web/web.h"
+
+static sigset_t served_signals(void)
+{
+	sigset_t signals;
+
+	sigemptyset(&signals);
+	sigaddset(&signals, SIGHUP);
+	sigaddset(&signals, SIGINT);
+	sigaddset(&signals, SIGTERM);
+	return signals;
+}
+
+void daemon_hold_signals(void)
+{
+	sigset_t signals = served_signals();
+
+	/* The hooks' thread reads SIGCHLD. If it were ignored, their exit status would be lost. */
+	signal(SIGCHLD, SIG_DFL);
+	sigaddset(&signals, SIGCHLD);
+	pthread_sigmask(SIG_BLOCK, &signals, NULL);
+
+	/* A reader that left, or a limit on the size of files, is an error and not the end. */
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGXFSZ, SIG_IGN);
+}
+
+static bool ask_reload(void *context, struct buf *messages, struct error *error)
+{
+	struct daemon *daemon = context;
+
+	return requests_ask(daemon->requests, daemon_reload, messages, error);
+}
+
+static bool make_socket_folder(const char *socket_path, struct error *error)
+{
+	char *copy = xstrdup(socket_path);
+	bool made = file_make_folder(dirname(copy), 0755, error);
+
+	free(copy);
+	return made;
+}
+
+/* The parts that sessions need. None of them sends a packet yet. */
+static bool open_core(struct daemon *daemon, const struct config *config, struct error *error)
+{
+	struct agent *agent = &daemon->agent;
+
+	agent->store = store_open(daemon->options->state_dir, &config->history, false, error);
+	if (agent->store == NULL)
+		return false;
+	agent->journal = store_journal(agent->store);
+	agent->engine = engine_new(journal_open_ring(agent->journal));
+	agent->registry = registry_open(agent->store, agent->engine, error);
+	if (agent->registry == NULL)
+		return false;
+
+	struct observer_owner owner = registry_observer_owner(agent->registry);
+	agent->observer = observer_new(journal_open_ring(agent->journal), &owner);
+	return true;
+}
+
+/* The parts that tell the world. Those that follow the journal begin after `cursor`. */
+static bool start_services(struct daemon *daemon, const struct config *config, uint64_t cursor,
+			   struct error *error)
+{
+	struct agent *agent = &daemon->agent;
+
+	daemon_note_loaded(daemon, config);
+	observer_configure(agent->observer, &config->observe);
+	daemon->transition_log = transition_log_start(agent, cursor);
+	daemon->hooks = hooks_start(agent);
+	hooks_configure(daemon->hooks, config, cursor);
+	daemon->web = web_start(agent, daemon->options->socket_path, &config->web, error);
+	if (daemon->web == NULL)
+		return false;
+	daemon->snmp = snmp_service_start(agent, &config->snmp);
+	return true;
+}
+
+bool daemon_start(struct daemon *daemon, struct config *config, struct error *error)
+{
+	struct agent *agent = &daemon->agent;
+
+	agent->started = clock_wall();
+	agent->started_mono = clock_mono();
+	agent->control = (struct agent_control){ .context = daemon, .reload = ask_reload };
+	pthread_mutex_init(&agent->notes_lock, NULL);
+	daemon->requests = requests_new(daemon);
+	log_info("bfdmond " PACKAGE_VERSION " is starting");
+
+	if (make_socket_folder(daemon->options->socket_path, error) &&
+	    open_core(daemon, config, error)) {
+		uint64_t cursor = journal_last_id(agent->journal);
+
+		if (registry_load(agent->registry, config, error))
+			return start_services(daemon, config, cursor, error);
+	}
+	config_free(config);
+	return false;
+}
+
+/* Returns false if the signal asks the agent to stop. */
+static bool obey_signal(struct daemon *daemon, int signals)
+{
+	struct signalfd_siginfo info;
+	struct buf messages = { 0 };
+	struct error error;
+
+	if (read(signals, &info, sizeof(info)) != sizeof(info))
+		return true;
+	if (info.ssi_signo != SIGHUP) {
+		log_info("stopping on SIG%s", sigabbrev_np((int)info.ssi_signo));
+		return false;
+	}
+	daemon_reload(daemon, &messages, &error);
+	buf_free(&messages);
+	return true;
+}
+
+/* An engine that hangs must get the agent restarted, so its silence is passed on. */
+static void feed_watchdog(struct daemon *daemon)
+{
+	struct engine_health health;
+
+	engine_read_health(daemon->agent.engine, &health);
+	if (health.alive)
+		notify_watchdog();
+}
+
+void daemon_serve(struct daemon *daemon)
+{
+	sigset_t served = served_signals();
+	struct pollfd waits[] = {
+		{ .fd = signalfd(-1, &served, SFD_CLOEXEC | SFD_NONBLOCK), .events = POLLIN },
+		{ .fd = requests_bell(daemon->requests), .events = POLLIN },
+	};
+	int watchdog_ms = notify_watchdog_period_ms();
+
+	if (waits[0].fd < 0) {
+		log_error("stopping, because there is no descriptor left to read signals from");
+		return;
+	}
+	log_info("ready; bfdmonctl reaches this agent at %s", daemon->options->socket_path);
+	notify_ready(NULL);
+	do {
+		requests_serve(daemon->requests);
+		if (watchdog_ms > 0)
+			feed_watchdog(daemon);
+		poll(waits, COUNT_OF(waits), watchdog_ms);
+	} while (obey_signal(daemon, waits[0].fd));
+	close(waits[0].fd);
+}
+
+/* Each has its last say about the transitions that the journal holds by now. */
+static void stop_services(struct daemon *daemon)
+{
+	if (daemon->transition_log != NULL)
+		transition_log_stop(daemon->transition_log);
+	if (daemon->snmp != NULL)
+		snmp_service_stop(daemon->snmp);
+	if (daemon->web != NULL)
+		web_stop(daemon->web);
+	if (daemon->hooks != NULL)
+		hooks_stop(daemon->hooks);
+}
+
+static void close_core(struct agent *agent)
+{
+	if (agent->observer != NULL)
+		observer_stop(agent->observer);
+	if (agent->registry != NULL)
+		registry_close(agent->registry);
+	if (agent->engine != NULL)
+		engine_free(agent->engine);
+	if (agent->store != NULL)
+		store_close(agent->store, false);
+}
+
+void daemon_stop(struct daemon *daemon)
+{
+	struct agent *agent = &daemon->agent;
+
+	notify_stopping();
+	requests_close(daemon->requests);
+
+	/* First, so that peers hear at once and agent-stop reaches history, traps and hooks. */
+	if (agent->engine != NULL) {
+		engine_stop(agent->engine);
+		journal_drain(agent->journal);
+	}
+	stop_services(daemon);
+	close_core(agent);
+	requests_free(daemon->requests);
+	pthread_mutex_destroy(&agent->notes_lock);
+}

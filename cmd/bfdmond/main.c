@@ -1,0 +1,155 @@
+/* bfdmond: the command line, and what holds for the whole process. */
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+
+#include "agent/base/log.h"
+#include "cmd/bfdmond/daemon.h"
+
+#define DEFAULT_CONFIG SYSCONFDIR "/bfdmon/bfdmond.conf"
+#define DEFAULT_STATE_DIR LOCALSTATEDIR "/lib/bfdmon"
+#define DEFAULT_SOCKET RUNSTATEDIR "/bfdmon/bfdmond.sock"
+#define EXIT_USAGE 2
+#define DESCRIPTORS_WANTED 65536 /* hooks inherit the limit, and some close every descriptor */
+
+static const char usage[] =
+	"Usage: bfdmond [OPTION]...\n"
+	"Run BFD sessions, record their history, and serve it by SNMP and HTTP.\n"
+	"\n"
+	"  -c, --config FILE      the configuration [" DEFAULT_CONFIG "]\n"
+	"      --state-dir DIR    where the history is kept [" DEFAULT_STATE_DIR "]\n"
+	"      --socket PATH      the socket for bfdmonctl [" DEFAULT_SOCKET "]\n"
+	"      --log-level LEVEL  error, warning, info or debug [info]\n"
+	"      --check            validate the configuration, and exit with 0 or 1\n"
+	"  -h, --help             show this help\n"
+	"  -V, --version          show the version\n"
+	"\n"
+	"SIGHUP reloads. SIGTERM tells the peers AdminDown and exits. See bfdmond(8).\n";
+
+static _Noreturn void refuse_usage(const char *problem, const char *argument)
+{
+	if (problem != NULL)
+		fprintf(stderr, "bfdmond: %s \"%s\"\n", problem, argument);
+	fputs("Try \"bfdmond --help\".\n", stderr);
+	exit(EXIT_USAGE);
+}
+
+static const char *path_argument(const char *option)
+{
+	if (*optarg == '\0')
+		refuse_usage("an empty path was given to", option);
+	return optarg;
+}
+
+static void options_parse(int argc, char **argv, struct options *options)
+{
+	static const struct option known[] = {
+		{ "config", required_argument, NULL, 'c' },
+		{ "state-dir", required_argument, NULL, 'd' },
+		{ "socket", required_argument, NULL, 's' },
+		{ "log-level", required_argument, NULL, 'l' },
+		{ "check", no_argument, NULL, 'k' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },
+		{ 0 },
+	};
+
+	for (int option; (option = getopt_long(argc, argv, "c:hV", known, NULL)) != -1;) {
+		switch (option) {
+		case 'c':
+			options->config_path = path_argument("--config");
+			break;
+		case 'd':
+			options->state_dir = path_argument("--state-dir");
+			break;
+		case 's':
+			options->socket_path = path_argument("--socket");
+			break;
+		case 'l':
+			if (!log_set_level(optarg))
+				refuse_usage("the log level is error, warning, info or debug, not",
+					     optarg);
+			break;
+		case 'k':
+			options->check = true;
+			break;
+		case 'h':
+			fputs(usage, stdout);
+			exit(EXIT_SUCCESS);
+		case 'V':
+			puts("bfdmond " PACKAGE_VERSION);
+			exit(EXIT_SUCCESS);
+		default:
+			refuse_usage(NULL, NULL); /* getopt_long() has said why */
+		}
+	}
+	if (optind < argc)
+		refuse_usage("unexpected argument", argv[optind]);
+}
+
+static void raise_descriptor_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= DESCRIPTORS_WANTED)
+		return;
+	limit.rlim_cur = MIN(limit.rlim_max, DESCRIPTORS_WANTED);
+	setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+/* No log thread runs yet, so that every mistake is shown, in the form that editors know. */
+static struct config *config_read_aloud(const char *path)
+{
+	struct buf messages = { 0 };
+	struct error error;
+	struct config *config = daemon_read_config(path, &messages, &error);
+
+	if (messages.length > 0)
+		fputs(messages.data, stderr);
+	buf_free(&messages);
+	return config;
+}
+
+static int check(const struct options *options)
+{
+	struct config *config = config_read_aloud(options->config_path);
+
+	if (config == NULL)
+		return EXIT_FAILURE;
+	config_free(config);
+	return EXIT_SUCCESS;
+}
+
+static int run(const struct options *options)
+{
+	struct daemon daemon = { .options = options };
+	struct error error;
+
+	raise_descriptor_limit();
+	daemon_hold_signals();
+
+	struct config *config = config_read_aloud(options->config_path);
+	if (config == NULL)
+		return EXIT_FAILURE;
+	log_start();
+
+	bool started = daemon_start(&daemon, config, &error);
+	if (started)
+		daemon_serve(&daemon);
+	daemon_stop(&daemon);
+	if (!started)
+		log_error("cannot start: %s", error.text);
+	log_stop();
+	return started ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+int main(int argc, char **argv)
+{
+	struct options options = { .config_path = DEFAULT_CONFIG,
+				   .state_dir = DEFAULT_STATE_DIR,
+				   .socket_path = DEFAULT_SOCKET };
+
+	options_parse(argc, argv, &options);
+	return options.check ? check(&options) : run(&options);
+}
