@@ -225,14 +225,19 @@ bool peers_echo_source(struct parser *parser, const struct statement *statement)
 	       fits_peer(parser, statement);
 }
 
+const struct keyword *peers_echo_half(size_t which)
+{
+	return keyword_find(which == 0 ? "echo transmit-interval" : "echo receive-interval",
+			    BLOCK_PEER)
+		.keyword;
+}
+
 bool peers_echo_interval(struct parser *parser, const struct statement *statement)
 {
-	static const char *const names[] = { "echo transmit-interval", "echo receive-interval" };
-
-	for (size_t i = 0; i < COUNT_OF(names); i++) {
+	for (size_t i = 0; i < 2; i++) {
 		struct statement half = *statement;
 
-		half.keyword = keyword_find(names[i], parser->block).keyword;
+		half.keyword = peers_echo_half(i);
 		half.field = (char *)&parser->session->spec + half.keyword->offset;
 		if (!statement->negated && !value_interval(parser, &half))
 			return false;
