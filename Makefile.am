@@ -1,8 +1,8 @@
 AM_CPPFLAGS = -I$(srcdir) -D_GNU_SOURCE -DSYSCONFDIR='"$(sysconfdir)"' \
 	-DLOCALSTATEDIR='"$(localstatedir)"' -DRUNSTATEDIR='"$(runstatedir)"'
 AM_CFLAGS = -std=gnu17 -pthread -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes \
-	-Wmissing-prototypes -Wvla $(DEPS_CFLAGS)
-AM_LDFLAGS = -Wl,--as-needed
+	-Wmissing-prototypes -Wvla $(WERROR) $(HARDEN_CFLAGS) $(DEPS_CFLAGS)
+AM_LDFLAGS = -Wl,--as-needed $(HARDEN_LDFLAGS)
 ARFLAGS = cr
 
 # Everything but the two main programs, so that tests can link to any part.

@@ -8,10 +8,47 @@ AC_PROG_CC
 AM_PROG_AR
 AC_PROG_RANLIB
 AC_SYS_LARGEFILE
+AC_CHECK_HEADER([linux/rtnetlink.h], [], [AC_MSG_ERROR([bfdmon needs Linux and its headers])])
 
-PKG_CHECK_MODULES([DEPS], [sqlite3 jansson libmnl nettle libpcap libmicrohttpd netsnmp-agent libcurl])
-PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
-AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
+m4_ifndef([PKG_CHECK_MODULES], [m4_fatal([pkg.m4 is missing: install pkgconf])])
+PKG_PROG_PKG_CONFIG
+AS_IF([test -z "$PKG_CONFIG"], [AC_MSG_ERROR([pkg-config is missing: install pkgconf])])
+
+dnl NEED(MODULE, DEBIAN-PACKAGE). All that are missing are named at once.
+modules= missing=
+AC_DEFUN([NEED], [PKG_CHECK_EXISTS([$1], [modules="$modules $1"], [missing="$missing
+  $1 (on Debian: $2)"])])
+NEED([sqlite3], [libsqlite3-dev])
+NEED([jansson], [libjansson-dev])
+NEED([libmnl], [libmnl-dev])
+NEED([nettle], [nettle-dev])
+NEED([libpcap], [libpcap-dev])
+NEED([libmicrohttpd], [libmicrohttpd-dev])
+NEED([netsnmp-agent], [libsnmp-dev])
+NEED([libcurl], [libcurl4-gnutls-dev])
+AS_IF([test -n "$missing"], [AC_MSG_ERROR([pkg-config cannot find these libraries:$missing])])
+PKG_CHECK_MODULES([DEPS], [$modules])
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
+	[AC_MSG_NOTICE([only "make check" needs cmocka (on Debian: libcmocka-dev)])])
+
+dnl HARDEN(VARIABLE, FLAGS) adds the flags if they work with those of the user and without a warning.
+AC_DEFUN([HARDEN], [
+	AC_MSG_CHECKING([whether to use $2])
+	users_cflags=$CFLAGS
+	CFLAGS="$CFLAGS -Werror $2"
+	AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <string.h>]])],
+		[$1="$$1 $2"; AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no])])
+	CFLAGS=$users_cflags
+	AC_SUBST([$1])])
+dnl Fortified calls would pass the sanitizers by.
+AS_CASE([" $CPPFLAGS $CFLAGS"], [*_FORTIFY_SOURCE* | *-fsanitize=*], [],
+	[HARDEN([HARDEN_CFLAGS], [-D_FORTIFY_SOURCE=2])])
+HARDEN([HARDEN_CFLAGS], [-fstack-protector-strong])
+HARDEN([HARDEN_CFLAGS], [-fstack-clash-protection])
+HARDEN([HARDEN_CFLAGS], [-fcf-protection])
+HARDEN([HARDEN_CFLAGS], [-fPIE])
+HARDEN([HARDEN_LDFLAGS], [-fPIE -pie])
+HARDEN([HARDEN_LDFLAGS], [[-Wl,-z,relro,-z,now]])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
