@@ -2,14 +2,18 @@
 
 #include <errno.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "agent/base/util.h"
+
+#define REALTIME_PRIORITY 10 /* below the kernel's interrupt threads */
 
 pthread_t thread_start(const char *name, void *(*run)(void *), void *argument)
 {
@@ -39,6 +43,20 @@ bool thread_join_within(pthread_t thread, int64_t timeout_us)
 		clock_sleep(MSEC);
 	}
 	return true;
+}
+
+bool thread_set_realtime(bool realtime)
+{
+	struct sched_param param = { .sched_priority = realtime ? REALTIME_PRIORITY : 0 };
+	int policy = (realtime ? SCHED_FIFO : SCHED_OTHER) | SCHED_RESET_ON_FORK;
+	struct rlimit limit;
+
+	if (sched_setscheduler(0, policy, &param) == 0)
+		return true;
+	if (!realtime || getrlimit(RLIMIT_RTPRIO, &limit) != 0 || limit.rlim_cur == 0)
+		return false;
+	param.sched_priority = (int)MIN(limit.rlim_cur, REALTIME_PRIORITY);
+	return sched_setscheduler(0, policy, &param) == 0;
 }
 
 int bell_open(void)

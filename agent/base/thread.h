@@ -12,6 +12,12 @@ pthread_t thread_start(const char *name, void *(*run)(void *), void *argument);
 /* Returns false, and leaves the thread running, if it has not ended in time. */
 bool thread_join_within(pthread_t thread, int64_t timeout_us);
 
+/*
+ * Puts the calling thread above every ordinary one, or back among them. Threads and processes that
+ * it starts are ordinary. Returns false where the host does not permit it.
+ */
+bool thread_set_realtime(bool realtime);
+
 /* A bell is an eventfd: ringing never blocks, and poll() can wait for it. Close it with close(). */
 int bell_open(void);
 void bell_ring(int bell);

@@ -1,5 +1,6 @@
 #include "cmd/bfdmond/daemon.h"
 
+#include <fcntl.h>
 #include <libgen.h>
 #include <poll.h>
 #include <signal.h>
@@ -10,6 +11,7 @@
 
 #include "agent/base/file.h"
 #include "agent/base/log.h"
+#include "agent/engine/handover.h"
 #include "cmd/bfdmond/hooks.h"
 #include "cmd/bfdmond/notify.h"
 #include "cmd/bfdmond/transition_log.h"
@@ -27,7 +29,7 @@ static sigset_t served_signals(void)
 	return signals;
 }
 
-void daemon_hold_signals(void)
+static void hold_signals(void)
 {
 	sigset_t signals = served_signals();
 
@@ -48,6 +50,36 @@ static bool ask_reload(void *context, struct buf *messages, struct error *error)
 	return requests_ask(daemon->requests, daemon_reload, messages, error);
 }
 
+static bool ask_restart(void *context, struct buf *messages, struct error *error)
+{
+	struct daemon *daemon = context;
+
+	return requests_ask(daemon->requests, daemon_prepare_restart, messages, error);
+}
+
+void daemon_init(struct daemon *daemon, const struct options *options)
+{
+	hold_signals();
+	*daemon = (struct daemon){ .options = options, .requests = requests_new(daemon) };
+	daemon->agent.started = clock_wall();
+	daemon->agent.started_mono = clock_mono();
+	daemon->agent.control = (struct agent_control){ daemon, ask_reload, ask_restart };
+	pthread_mutex_init(&daemon->agent.notes_lock, NULL);
+	legacy_read(&daemon->legacy);
+}
+
+/* The legacy keeps its own copies of the sockets, in case this binary has to give them back. */
+static struct engine *open_engine(const struct legacy *legacy, struct ring *transitions)
+{
+	if (legacy->bridge.pid == 0)
+		return engine_new(transitions);
+
+	struct engine *engine = engine_new_held(transitions);
+	for (size_t i = 0; i < legacy->socket_count; i++)
+		engine_adopt_socket(engine, fcntl(legacy->sockets[i], F_DUPFD_CLOEXEC, 0));
+	return engine;
+}
+
 static bool make_socket_folder(const char *socket_path, struct error *error)
 {
 	char *copy = xstrdup(socket_path);
@@ -62,11 +94,12 @@ static bool open_core(struct daemon *daemon, const struct config *config, struct
 {
 	struct agent *agent = &daemon->agent;
 
-	agent->store = store_open(daemon->options->state_dir, &config->history, false, error);
+	agent->store = store_open(daemon->options->state_dir, &config->history,
+				  daemon->legacy.bridge.pid != 0, error);
 	if (agent->store == NULL)
 		return false;
 	agent->journal = store_journal(agent->store);
-	agent->engine = engine_new(journal_open_ring(agent->journal));
+	agent->engine = open_engine(&daemon->legacy, journal_open_ring(agent->journal));
 	agent->registry = registry_open(agent->store, agent->engine, error);
 	if (agent->registry == NULL)
 		return false;
@@ -83,6 +116,10 @@ static bool start_services(struct daemon *daemon, const struct config *config, u
 	struct agent *agent = &daemon->agent;
 
 	daemon_note_loaded(daemon, config);
+	if (daemon->legacy.failure != NULL)
+		daemon_note_problem(daemon,
+				    "the restart failed, and the binary that ran before runs on",
+				    daemon->legacy.failure);
 	observer_configure(agent->observer, &config->observe);
 	daemon->transition_log = transition_log_start(agent, cursor);
 	daemon->hooks = hooks_start(agent);
@@ -91,6 +128,7 @@ static bool start_services(struct daemon *daemon, const struct config *config, u
 	if (daemon->web == NULL)
 		return false;
 	daemon->snmp = snmp_service_start(agent, &config->snmp);
+	legacy_close_fallback(&daemon->legacy);
 	return true;
 }
 
@@ -98,19 +136,14 @@ bool daemon_start(struct daemon *daemon, struct config *config, struct error *er
 {
 	struct agent *agent = &daemon->agent;
 
-	agent->started = clock_wall();
-	agent->started_mono = clock_mono();
-	agent->control = (struct agent_control){ .context = daemon, .reload = ask_reload };
-	pthread_mutex_init(&agent->notes_lock, NULL);
-	daemon->requests = requests_new(daemon);
 	log_info("bfdmond " PACKAGE_VERSION " is starting");
-
 	if (make_socket_folder(daemon->options->socket_path, error) &&
 	    open_core(daemon, config, error)) {
 		uint64_t cursor = journal_last_id(agent->journal);
 
 		if (registry_load(agent->registry, config, error))
-			return start_services(daemon, config, cursor, error);
+			return daemon_take_over(daemon, error) &&
+			       start_services(daemon, config, cursor, error);
 	}
 	config_free(config);
 	return false;
@@ -161,6 +194,8 @@ void daemon_serve(struct daemon *daemon)
 	notify_ready(NULL);
 	do {
 		requests_serve(daemon->requests);
+		if (daemon->restarting)
+			break;
 		if (watchdog_ms > 0)
 			feed_watchdog(daemon);
 		poll(waits, COUNT_OF(waits), watchdog_ms);
@@ -169,7 +204,7 @@ void daemon_serve(struct daemon *daemon)
 }
 
 /* Each has its last say about the transitions that the journal holds by now. */
-static void stop_services(struct daemon *daemon)
+void daemon_stop_services(struct daemon *daemon)
 {
 	if (daemon->transition_log != NULL)
 		transition_log_stop(daemon->transition_log);
@@ -179,12 +214,17 @@ static void stop_services(struct daemon *daemon)
 		web_stop(daemon->web);
 	if (daemon->hooks != NULL)
 		hooks_stop(daemon->hooks);
+	if (daemon->agent.observer != NULL)
+		observer_stop(daemon->agent.observer);
+	daemon->transition_log = NULL;
+	daemon->snmp = NULL;
+	daemon->web = NULL;
+	daemon->hooks = NULL;
+	daemon->agent.observer = NULL;
 }
 
 static void close_core(struct agent *agent)
 {
-	if (agent->observer != NULL)
-		observer_stop(agent->observer);
 	if (agent->registry != NULL)
 		registry_close(agent->registry);
 	if (agent->engine != NULL)
@@ -201,12 +241,15 @@ void daemon_stop(struct daemon *daemon)
 	requests_close(daemon->requests);
 
 	/* First, so that peers hear at once and agent-stop reaches history, traps and hooks. */
-	if (agent->engine != NULL) {
+	if (agent->engine != NULL)
 		engine_stop(agent->engine);
+	if (agent->store != NULL)
 		journal_drain(agent->journal);
-	}
-	stop_services(daemon);
+	daemon_stop_services(daemon);
 	close_core(agent);
+	if (daemon->diverted != NULL)
+		ring_free(daemon->diverted);
+	legacy_free(&daemon->legacy);
 	requests_free(daemon->requests);
 	pthread_mutex_destroy(&agent->notes_lock);
 }

@@ -5,7 +5,9 @@
 #include <sys/resource.h>
 
 #include "agent/base/log.h"
+#include "agent/engine/carry.h"
 #include "cmd/bfdmond/daemon.h"
+#include "cmd/bfdmond/trial.h"
 
 #define DEFAULT_CONFIG SYSCONFDIR "/bfdmon/bfdmond.conf"
 #define DEFAULT_STATE_DIR LOCALSTATEDIR "/lib/bfdmon"
@@ -50,6 +52,7 @@ static void options_parse(int argc, char **argv, struct options *options)
 		{ "socket", required_argument, NULL, 's' },
 		{ "log-level", required_argument, NULL, 'l' },
 		{ "check", no_argument, NULL, 'k' },
+		{ TRIAL_OPTION, required_argument, NULL, 't' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
 		{ 0 },
@@ -73,6 +76,9 @@ static void options_parse(int argc, char **argv, struct options *options)
 			break;
 		case 'k':
 			options->check = true;
+			break;
+		case 't':
+			options->trial_format = optarg;
 			break;
 		case 'h':
 			fputs(usage, stdout);
@@ -99,11 +105,10 @@ static void raise_descriptor_limit(void)
 }
 
 /* No log thread runs yet, so that every mistake is shown, in the form that editors know. */
-static struct config *config_read_aloud(const char *path)
+static struct config *config_read_aloud(const char *path, struct error *error)
 {
 	struct buf messages = { 0 };
-	struct error error;
-	struct config *config = daemon_read_config(path, &messages, &error);
+	struct config *config = daemon_read_config(path, &messages, error);
 
 	if (messages.length > 0)
 		fputs(messages.data, stderr);
@@ -111,45 +116,69 @@ static struct config *config_read_aloud(const char *path)
 	return config;
 }
 
-static int check(const struct options *options)
+static bool check(const struct options *options)
 {
-	struct config *config = config_read_aloud(options->config_path);
+	struct error error;
+	struct config *config = config_read_aloud(options->config_path, &error);
+	bool valid = config != NULL;
 
-	if (config == NULL)
-		return EXIT_FAILURE;
 	config_free(config);
-	return EXIT_SUCCESS;
+	return valid;
 }
 
-static int run(const struct options *options)
+static bool answer_trial(const struct options *options)
 {
-	struct daemon daemon = { .options = options };
+	struct error error;
+	uint64_t format;
+
+	if (!text_to_uint(options->trial_format, CARRY_FORMAT, CARRY_FORMAT, &format)) {
+		fputs("this release cannot take that one's sessions; stop and start instead\n",
+		      stderr);
+		return false;
+	}
+	if (!store_check(options->state_dir, &error)) {
+		fprintf(stderr, "%s\n", error.text);
+		return false;
+	}
+	return check(options) && fputs(TRIAL_ANSWER, stdout) >= 0;
+}
+
+static bool run(const struct options *options)
+{
+	struct daemon daemon;
 	struct error error;
 
 	raise_descriptor_limit();
-	daemon_hold_signals();
+	daemon_init(&daemon, options);
 
-	struct config *config = config_read_aloud(options->config_path);
-	if (config == NULL)
-		return EXIT_FAILURE;
+	struct config *config = config_read_aloud(options->config_path, &error);
 	log_start();
 
-	bool started = daemon_start(&daemon, config, &error);
+	bool started = config != NULL && daemon_start(&daemon, config, &error);
 	if (started)
 		daemon_serve(&daemon);
+	else
+		daemon_fall_back(&daemon, error.text);
+	if (daemon.restarting)
+		daemon_restart(&daemon, &error);
 	daemon_stop(&daemon);
-	if (!started)
-		log_error("cannot start: %s", error.text);
+
+	bool failed = !started || daemon.restarting;
+	if (failed && config != NULL)
+		log_error("cannot %s: %s", started ? "restart" : "start", error.text);
 	log_stop();
-	return started ? EXIT_SUCCESS : EXIT_FAILURE;
+	return !failed;
 }
 
 int main(int argc, char **argv)
 {
 	struct options options = { .config_path = DEFAULT_CONFIG,
 				   .state_dir = DEFAULT_STATE_DIR,
-				   .socket_path = DEFAULT_SOCKET };
+				   .socket_path = DEFAULT_SOCKET,
+				   .argv = argv };
 
 	options_parse(argc, argv, &options);
-	return options.check ? check(&options) : run(&options);
+	if (options.trial_format != NULL)
+		return answer_trial(&options) ? EXIT_SUCCESS : EXIT_FAILURE;
+	return (options.check ? check : run)(&options) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -77,12 +77,14 @@ void daemon_note_loaded(struct daemon *daemon, const struct config *config)
 	malloc_trim(0);
 }
 
-static void note_refused(struct agent *agent, const struct error *error)
+void daemon_note_problem(struct daemon *daemon, const char *what, const char *why)
 {
+	struct agent *agent = &daemon->agent;
+
 	pthread_mutex_lock(&agent->notes_lock);
-	text_copy(agent->notes.config_error, sizeof(agent->notes.config_error), error->text);
+	text_copy(agent->notes.config_error, sizeof(agent->notes.config_error), why);
 	pthread_mutex_unlock(&agent->notes_lock);
-	log_error("reload failed, and the running configuration stays in force: %s", error->text);
+	log_error("%s: %s", what, why);
 }
 
 /* Two parts can refuse. The web goes first, because it can be put back without a flap. */
@@ -99,8 +101,7 @@ static bool apply_refusable(struct daemon *daemon, struct config *config, struct
 	return false;
 }
 
-/* Takes the configuration over. */
-static bool apply(struct daemon *daemon, struct config *config, struct error *error)
+bool daemon_apply(struct daemon *daemon, struct config *config, struct error *error)
 {
 	struct agent *agent = &daemon->agent;
 	uint64_t cursor = journal_last_id(agent->journal);
@@ -126,9 +127,11 @@ bool daemon_reload(void *context, struct buf *messages, struct error *error)
 	struct config *config = daemon_read_config(daemon->options->config_path, messages, error);
 	log_messages(messages);
 
-	bool reloaded = config != NULL && apply(daemon, config, error);
+	bool reloaded = config != NULL && daemon_apply(daemon, config, error);
 	if (!reloaded)
-		note_refused(&daemon->agent, error);
+		daemon_note_problem(daemon,
+				    "reload failed, and the running configuration stays in force",
+				    error->text);
 	notify_ready(reloaded ? NULL : error->text);
 	return reloaded;
 }
