@@ -19,6 +19,8 @@ struct observer_owner {
 			  const struct session_status *first, struct session_cell **cell);
 	/* The observer has pushed TRANSITION_END and will not touch the cell again. */
 	void (*retire)(void *context, uint32_t index);
+	/* Whether the owner runs this session itself, so that it is not observed. May be NULL. */
+	bool (*runs)(void *context, const struct session_key *key);
 };
 
 /* Starts with no interfaces, and so with no thread. It pushes each struct transition to the ring.
