@@ -159,14 +159,18 @@ bool chains_key_file(struct parser *parser, const struct statement *statement)
 	if (parser->access == ACCESS_NONE)
 		return parser_fail(parser, "a key cannot be read from a file here");
 
-	char *path = parser_resolve_path(parser, statement->arguments[0]);
+	const char *name = statement->arguments[0];
+	char *path = parser_resolve_path(parser, name);
 	struct buf content = { 0 };
 	struct stat status;
-	bool done;
+	bool exists = stat(path, &status) == 0, done;
 
 	/* Opening a pipe would hang the reload. */
-	if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+	if (exists && !S_ISREG(status.st_mode))
 		done = parser_fail(parser, "%s is not a regular file", path);
+	else if (!exists && name[0] != '/') /* It may be the key itself. */
+		done = error_errno(&parser->error, "cannot read the key's file, starting from %s",
+				   parser->folder);
 	else
 		done = file_read(path, KEY_FILE_MAX, &content, &parser->error) &&
 		       set_secret_from(parser, content.data, content.length);

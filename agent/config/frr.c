@@ -52,7 +52,7 @@ static bool change_node(struct frr *frr, const struct frr_line *line)
 	} else if (frr_starts(line, "vrf") && line->count == 2) {
 		enter(frr, FRR_VRF, line->words[1]);
 	} else if (frr_starts(line, "router") || frr_starts(line, "end") ||
-		   frr_starts(line, "exit-vrf") ||
+		   frr_starts(line, "exit-vrf") || frr_starts(line, "mpls ldp") ||
 		   /* BGP has nodes within it that end with `exit` too. */
 		   (frr_starts(line, "exit") && frr->node != FRR_BGP)) {
 		enter(frr, FRR_OTHER, "");

@@ -37,7 +37,9 @@ static void open_profile(struct frr *frr, const struct frr_line *line, const cha
 
 	if (config == NULL)
 		return;
-	if (strcmp(config->profiles[0].name, line->words[1]) == 0)
+	if (frr->profiles.count == SPEC_SESSIONS_MAX && !line->negated)
+		frr_skip(frr, line->number, "one agent holds no more profiles");
+	else if (strcmp(config->profiles[0].name, line->words[1]) == 0)
 		open_named(frr, &frr->profiles, line, line->words[1]);
 	else
 		frr_skip(frr, line->number, "the name starts with a quotation mark; rename it");

@@ -109,11 +109,19 @@ static inline bool frr_word_is(const struct frr_line *line, size_t at, const cha
 	return at < line->count && keyword_prefix(line->words[at], word) > 0;
 }
 
-/* The word after the first `name` from position `from` on, or an empty one. */
+/* The position of the first such word from position `from` on, or 0. */
+static inline size_t frr_find(const struct frr_line *line, size_t from, const char *word)
+{
+	for (size_t i = from; i < line->count; i++)
+		if (frr_word_is(line, i, word))
+			return i;
+	return 0;
+}
+
+/* The word that follows it, or an empty one. */
 static inline const char *frr_option(const struct frr_line *line, size_t from, const char *name)
 {
-	for (size_t i = from; i + 1 < line->count; i++)
-		if (frr_word_is(line, i, name))
-			return line->words[i + 1];
-	return "";
+	size_t at = frr_find(line, from, name);
+
+	return at != 0 && at + 1 < line->count ? line->words[at + 1] : "";
 }

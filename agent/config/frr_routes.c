@@ -26,10 +26,9 @@ static void add_route(struct frr *frr, const struct frr_line *line, size_t gatew
 	const char *vrf = frr_option(line, gateway, "nexthop-vrf");
 	struct frr_request request = { .line = line->number };
 	struct buf words = { 0 };
-	bool multihop = false, device = next[strspn(next, "0123456789")] != '\0';
+	bool multihop = frr_find(line, bfd, "multi-hop") && !frr_find(line, gateway, "onlink");
+	bool device = next[strspn(next, "0123456789")] != '\0';
 
-	for (size_t i = bfd; i < line->count; i++)
-		multihop |= frr_word_is(line, i, "multi-hop");
 	for (size_t i = 0; i < COUNT_OF(options); i++)
 		device &= !frr_word_is(line, gateway + 1, options[i]);
 	if (*vrf == '\0')
@@ -57,16 +56,12 @@ void frr_route_line(struct frr *frr, const struct frr_line *line)
 	size_t gateway = strchr(line->words[2], '/') == NULL ? 4
 			 : frr_word_is(line, 3, "from")	     ? 5
 							     : 3;
+	size_t bfd = frr_find(line, gateway + 1, "bfd");
 
-	for (size_t i = gateway + 1; i < line->count; i++) {
-		if (!frr_word_is(line, i, "bfd"))
-			continue;
-		if (line->negated)
-			frr_skip(frr, line->number, "remove the route's own line instead");
-		else
-			add_route(frr, line, gateway, i);
-		return;
-	}
+	if (bfd != 0 && line->negated)
+		frr_skip(frr, line->number, "remove the route's own line instead");
+	else if (bfd != 0)
+		add_route(frr, line, gateway, bfd);
 }
 
 static void interface_release(void *item)

@@ -25,6 +25,11 @@ struct block_kind {
 
 extern const struct block_kind block_kinds[BLOCK_COUNT];
 
+static inline bool block_holds_keys(enum block block)
+{
+	return block == BLOCK_CHAIN || block == BLOCK_KEY;
+}
+
 struct parser;
 struct statement;
 

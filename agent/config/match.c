@@ -119,7 +119,7 @@ struct match keyword_guess(const char *text, enum block block)
 
 		unsigned depth = place(&match, block);
 		unsigned rank = (distance + (match.in_reach ? 0 : 2)) * (OUT_OF_REACH + 1) + depth;
-		if (rank < best_rank) {
+		if (rank < best_rank || (rank == best_rank && match.length > best.length)) {
 			best = match;
 			best_rank = rank;
 		}

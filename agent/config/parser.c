@@ -158,7 +158,7 @@ static void read_line(struct parser *parser, struct line *line)
 
 	struct match match = keyword_find(text, parser->block);
 	if (match.in_reach)
-		parser->near_keys = match.block == BLOCK_CHAIN || match.block == BLOCK_KEY;
+		parser->near_keys = block_holds_keys(match.block);
 	parser->near_keys |= strncasecmp(text, "key", 3) == 0;
 	if (match.in_reach) {
 		if (!carry_out(parser, match, line, text))
@@ -166,12 +166,38 @@ static void read_line(struct parser *parser, struct line *line)
 		return;
 	}
 
-	/* Go on as was probably meant, so that one slip does not spoil the lines after it. */
+	/*
+	 * Go on as was probably meant, so that one slip does not spoil the lines after it. But a
+	 * word that is only guessed to name something may be a key, and would be quoted later.
+	 */
 	match = parser_explain(parser, text, line->number);
-	if (match.keyword != NULL && (match.in_reach || match.keyword->opens != BLOCK_TOP)) {
+	if (match.keyword == NULL || match.keyword->read == peers_use_chain ||
+	    match.keyword->read == services_hook)
+		return;
+	if (match.in_reach || match.keyword->opens != BLOCK_TOP) {
 		if (!match.in_reach)
 			parser->chain = &parser->spare_chain;
 		carry_out(parser, match, line, text);
+	}
+}
+
+/* Without these limits, a file of 32 MB could take gigabytes. */
+static void check_counts(struct parser *parser, unsigned line)
+{
+	const struct {
+		const struct catalog *catalog;
+		const char *name;
+	} lists[] = { { &parser->peers, "sessions" },
+		      { &parser->profiles, "profiles" },
+		      { &parser->chains, "key chains" } };
+
+	for (size_t i = 0; i < COUNT_OF(lists); i++) {
+		if (lists[i].catalog->count <= SPEC_SESSIONS_MAX)
+			continue;
+		findings_mistake(parser->findings, line,
+				 "more %s than the limit of %d; share them between agents",
+				 lists[i].name, SPEC_SESSIONS_MAX);
+		parser->stopped = true;
 	}
 }
 
@@ -226,6 +252,7 @@ struct config *parser_run(const char *path, const void *bytes, size_t length,
 
 	for (struct line *line; !parser->stopped && (line = reader_next(reader)) != NULL;) {
 		read_line(parser, line);
+		check_counts(parser, line->number);
 		parser->stopped |= findings_overflowed(findings);
 	}
 	reader_close(reader);

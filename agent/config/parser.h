@@ -116,6 +116,8 @@ bool parser_read_address(struct parser *parser, const char *what, const char *te
 keyword_action peers_remove_all, peers_listen, peers_open_peer, peers_open_profile,
 	peers_use_profile, peers_use_chain, peers_shutdown, peers_echo_mode, peers_echo_interval,
 	peers_echo_source, peers_minimum_ttl;
+/* The option of the `peer` line with which the text starts, or NULL. */
+const char *peers_find_option(const char *text);
 /* The first (0) or second (1) of the keywords that `echo-interval` stands for. */
 const struct keyword *peers_echo_half(size_t which);
 void session_draft_init(struct session_draft *draft, const struct session_key *key);

@@ -66,6 +66,17 @@ bool peers_listen(struct parser *parser, const struct statement *statement)
 
 enum peer_option { OPTION_MULTIHOP, OPTION_LOCAL, OPTION_INTERFACE, OPTION_VRF, OPTION_COUNT };
 
+static const char *const option_names[OPTION_COUNT] = { "multihop", "local-address", "interface",
+							"vrf" };
+
+const char *peers_find_option(const char *text)
+{
+	for (size_t i = 0; i < OPTION_COUNT; i++)
+		if (keyword_prefix(text, option_names[i]) > 0)
+			return option_names[i];
+	return NULL;
+}
+
 static bool read_option(struct parser *parser, enum peer_option option, const char *value,
 			struct session_key *key)
 {
@@ -83,8 +94,6 @@ static bool read_option(struct parser *parser, enum peer_option option, const ch
 static bool read_key(struct parser *parser, const struct statement *statement,
 		     struct session_key *key)
 {
-	static const char *const names[OPTION_COUNT] = { "multihop", "local-address", "interface",
-							 "vrf" };
 	bool seen[OPTION_COUNT] = { false };
 
 	if (statement->count == 0)
@@ -94,10 +103,10 @@ static bool read_key(struct parser *parser, const struct statement *statement,
 	for (char **word = statement->arguments + 1; *word != NULL; word++) {
 		enum peer_option option = 0;
 
-		while (option < OPTION_COUNT && strcasecmp(*word, names[option]) != 0)
+		while (option < OPTION_COUNT && strcasecmp(*word, option_names[option]) != 0)
 			option++;
 		if (option == OPTION_COUNT) {
-			const char *meant = keyword_nearest(*word, names, OPTION_COUNT);
+			const char *meant = keyword_nearest(*word, option_names, OPTION_COUNT);
 
 			if (meant == NULL)
 				return parser_refuse(parser, statement, *word);
@@ -105,12 +114,13 @@ static bool read_key(struct parser *parser, const struct statement *statement,
 					   *word, meant);
 		}
 		if (seen[option])
-			return parser_fail(parser, "\"%s\" is given twice", names[option]);
+			return parser_fail(parser, "\"%s\" is given twice", option_names[option]);
 		seen[option] = true;
 		if (option == OPTION_MULTIHOP)
 			key->multihop = true;
 		else if (*++word == NULL || **word == '\0')
-			return parser_fail(parser, "\"%s\" needs a value after it", names[option]);
+			return parser_fail(parser, "\"%s\" needs a value after it",
+					   option_names[option]);
 		else if (!read_option(parser, option, *word, key))
 			return false;
 	}
@@ -137,10 +147,7 @@ bool peers_open_peer(struct parser *parser, const struct statement *statement)
 				   name, draft->item.line);
 	session_draft_init(draft, &key);
 	parser->session = draft;
-	parser->stopped = parser->peers.count > SPEC_SESSIONS_MAX;
-	return !parser->stopped ||
-	       parser_fail(parser, "more sessions than the limit of %d; share them between agents",
-			   SPEC_SESSIONS_MAX);
+	return true;
 }
 
 bool peers_open_profile(struct parser *parser, const struct statement *statement)

@@ -48,24 +48,19 @@ static void explain_guess(const struct parser *parser, const char *text, struct 
 {
 	const char *name = guess.keyword->name;
 
-	/* What is longer than the keyword may have the start of a key stuck to it. */
-	if (parser->near_keys && guess.length > strlen(name))
-		buf_add_text(message, "unknown keyword");
-	else if (keyword_prefix(text, name) == 0 && guess.length == strlen(name) &&
-		 strncasecmp(text, name, guess.length) == 0)
+	if (guess.length == strlen(name) && strncasecmp(text, name, guess.length) == 0)
 		buf_printf(message, "a space must follow the keyword, not \"%c\"",
 			   text[guess.length]);
+	else if (parser->near_keys)
+		buf_add_text(message, "unknown keyword");
 	else
 		buf_printf(message, "unknown keyword \"%.*s\"", (int)guess.length, text);
 	buf_printf(message, "; did you mean \"%s\"?", name);
 }
 
-static void explain_unknown(const struct parser *parser, const char *text, struct buf *message)
+static void explain_unknown(const struct parser *parser, const char *text, size_t length,
+			    struct buf *message)
 {
-	size_t length = MAX(strcspn(text, " =:"), 1);
-
-	if (explain_half(text, length, message))
-		return;
 	if (parser->near_keys)
 		buf_add_text(message, "unknown keyword (not shown, as it may hold a key)");
 	else
@@ -80,18 +75,27 @@ struct match parser_explain(struct parser *parser, const char *text, unsigned li
 {
 	struct match match = keyword_find(text, parser->block);
 	struct match guess = keyword_guess(text, parser->block);
+	const char *option = parser->block == BLOCK_PEER ? peers_find_option(text) : NULL;
+	size_t first = MAX(strcspn(text, " =:"), 1);
 	struct buf message = { 0 };
 
 	/* `key chian` is a misplaced `key` to the letter only. */
 	if (match.keyword != NULL && match.keyword->opens == BLOCK_KEY && guess.in_reach)
 		match.keyword = NULL;
-	if (match.keyword != NULL) {
+	parser->near_keys |= guess.keyword != NULL && block_holds_keys(guess.block);
+	if (option != NULL) {
+		buf_printf(&message, "\"%s\" belongs on the \"peer\" line, after the address",
+			   option);
+		match.keyword = NULL;
+	} else if (match.keyword != NULL) {
 		explain_place(match.keyword, &message);
+	} else if (guess.length <= first && explain_half(text, first, &message)) {
+		match.keyword = NULL;
 	} else if (guess.keyword != NULL && !keyword_is_frr(text)) {
 		explain_guess(parser, text, guess, &message);
 		match = guess;
 	} else {
-		explain_unknown(parser, text, &message);
+		explain_unknown(parser, text, first, &message);
 	}
 	findings_mistake(parser->findings, line, "%s", message.data);
 	buf_free(&message);
