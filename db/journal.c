@@ -87,8 +87,11 @@ static void remember(struct journal *journal, const struct entry *entry)
 	if (backlog_is_full(&journal->backlog))
 		make_room(journal);
 	backlog_add(&journal->backlog, entry);
-	if (transition_is_failure(&entry->transition))
+	/* Steady time does not tell how long the host was off, so nothing before that is recent. */
+	if (transition_is_failure(&entry->transition) && entry->at >= journal->steady->anchor.since)
 		flaps_note(&journal->flaps, entry->transition.session, entry->at);
+	else if (entry->transition.kind == TRANSITION_END)
+		by_index_remove(&journal->flaps, entry->transition.session);
 }
 
 static void number(struct journal *journal, const struct transition *transition, steady_us now)

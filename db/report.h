@@ -30,7 +30,7 @@ struct transition_query {
 };
 
 struct transition_row {
-	struct transition transition; /* always a TRANSITION_CHANGE, with mono 0 */
+	struct transition transition; /* a change, with mono 0; only a failure has evidence */
 	const char *label;	      /* the session's latest; empty when not set */
 	const char *peer;
 	int64_t lasted_us; /* how long the condition before it had lasted; -1 if unknown */

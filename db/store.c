@@ -26,7 +26,7 @@ static struct store *store_new(const char *folder, const struct history_config *
 
 	store->folder = xstrdup(folder);
 	store->path = database_path(folder);
-	store->folder_fd = store->watermark_fd = -1;
+	store->folder_fd = store->watermark.fd = -1;
 	store->bell = bell_open();
 	store->config = *config;
 	store->health.writing = true;
@@ -52,11 +52,9 @@ static void store_free(struct store *store)
 	identities_free(&store->identities);
 	steady_free(&store->steady);
 	close(store->bell);
-	if (store->watermark_fd >= 0)
-		close(store->watermark_fd);
+	watermark_close(&store->watermark);
 	if (store->folder_fd >= 0) {
-		/* A child between fork() and exec() shares the descriptor, and would keep the lock.
-		 */
+		/* A child between fork() and exec() would keep the lock. */
 		flock(store->folder_fd, LOCK_UN);
 		close(store->folder_fd);
 	}
@@ -80,8 +78,7 @@ static bool claim_folder(struct store *store, struct error *error)
 				 "or give this one its own with --state-dir",
 				 store->folder);
 	}
-	store->watermark_fd = watermark_open(store->folder_fd);
-	if (store->watermark_fd < 0)
+	if (!watermark_open(&store->watermark, store->folder_fd))
 		return error_errno(error, "cannot write in the state folder %s", store->folder);
 	return true;
 }
@@ -89,15 +86,20 @@ static bool claim_folder(struct store *store, struct error *error)
 /* Returns the id above which this run starts. */
 static uint64_t apply_watermark(struct store *store)
 {
+	struct watermark *watermark = &store->watermark;
 	uint64_t committed = store->inheritance.last_id;
-	struct watermark watermark;
+	uint64_t last_index = watermark_get(watermark, WATERMARK_LAST_INDEX);
+
+	if (store->inheritance.blank || last_index > identities_last_index(&store->identities))
+		identities_reserve(&store->identities, (uint32_t)last_index);
+	store->inheritance.unwritten = watermark_get(watermark, WATERMARK_UNWRITTEN);
 
 	/* Without the file, nobody knows how many ids were given out after the last commit. */
-	if (!watermark_read(store->watermark_fd, &watermark) && committed > 0)
-		watermark.last_id = committed + WATERMARK_ID_RESERVE;
-	identities_reserve(&store->identities, (uint32_t)watermark.last_index);
-	store->inheritance.unwritten = watermark.unwritten;
-	return MAX(watermark.last_id, committed);
+	if (!watermark->found && committed > 0)
+		committed += WATERMARK_ID_RESERVE;
+	watermark_raise(watermark, WATERMARK_LAST_ID, committed);
+	watermark_raise(watermark, WATERMARK_LAST_INDEX, identities_last_index(&store->identities));
+	return watermark_get(watermark, WATERMARK_LAST_ID);
 }
 
 struct store *store_open(const char *folder, const struct history_config *config, bool resumed,
@@ -204,8 +206,19 @@ const char *store_folder(const struct store *store)
 
 void store_put_identity(struct store *store, const struct identity *identity)
 {
+	/* Before anybody can see the index, so that no crash frees it for another session. */
+	if (watermark_raise(&store->watermark, WATERMARK_LAST_INDEX, identity->index))
+		keeper_ask(store->keeper, CHORE_SYNC_WATERMARK);
 	if (identities_put(&store->identities, identity))
 		bell_ring(store->bell);
+}
+
+bool store_index_was_used(struct store *store, uint32_t index)
+{
+	struct identity identity;
+
+	return store_get_identity(store, index, &identity) ||
+	       index <= identities_forgotten(&store->identities);
 }
 
 bool store_get_identity(struct store *store, uint32_t index, struct identity *identity)

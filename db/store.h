@@ -1,6 +1,6 @@
 /*
  * The state folder: its lock, the journal, and the thread that commits to SQLite. Apart from
- * opening, closing, store_flush() and store_backup(), nothing here waits for the disk. All is
+ * opening, closing, store_flush() and store_backup(), nothing here waits for the database. All is
  * thread-safe.
  */
 #pragma once
@@ -34,7 +34,10 @@ const char *store_folder(const struct store *store);
 enum origin { ORIGIN_CONFIG, ORIGIN_API, ORIGIN_SNMP, ORIGIN_OBSERVED, ORIGIN_COUNT };
 extern const char *const origin_names[ORIGIN_COUNT];
 
-/* Who a session is or was. Every index that was ever given out has one. */
+/*
+ * Who a session is or was. It is kept for good, unless the database is lost, or the session was
+ * observed and retention has taken all of its history.
+ */
 struct identity {
 	uint32_t index;
 	enum origin origin;
@@ -54,6 +57,9 @@ uint32_t *store_list_undeleted(struct store *store, size_t *count);
 
 /* The index that this key last had, as an observed session or as one of our own; else 0. */
 uint32_t store_find_index(struct store *store, const struct session_key *key, bool observed);
+
+/* Whether a session has or may have had this index, even one whose identity is gone. */
+bool store_index_was_used(struct store *store, uint32_t index);
 
 /* Above every index that was ever put, even if the database was since lost; 0 if none is left. */
 uint32_t store_next_index(struct store *store);

@@ -34,8 +34,7 @@ static bool write_copy(struct store *store, const char *path, struct error *erro
 		copy_pages(&copy, &reading.sql);
 	bool done = reading_end(&reading, error);
 
-	/* The copy is marked as WAL like its source. Without that it is one file, readable
-	 * anywhere. */
+	/* Out of WAL mode the copy is one file, readable anywhere. */
 	sql_script(&copy, "PRAGMA user_version; PRAGMA journal_mode = DELETE");
 	if (done && !sql_ok(&copy))
 		done = sql_error(&copy, error, "cannot write the backup");

@@ -27,15 +27,30 @@ void *by_index_get(struct by_index *records, uint32_t index, size_t size)
 
 	if (record != NULL)
 		return record;
-	if (records->newest == NULL)
+	if (records->table.buckets == NULL)
 		hash_init(&records->table, 64);
 	record = xcalloc(1, size);
 	record->index = index;
 	record->older = records->newest;
+	if (record->older != NULL)
+		record->older->newer = record;
 	records->newest = record;
 	hash_insert(&records->table, &record->node, index_hash(index));
 	hash_grow(&records->table);
 	return record;
+}
+
+void by_index_remove(struct by_index *records, uint32_t index)
+{
+	struct indexed *record = by_index_find(records, index);
+
+	if (record == NULL)
+		return;
+	if (record->older != NULL)
+		record->older->newer = record->newer;
+	*(record->newer != NULL ? &record->newer->older : &records->newest) = record->older;
+	hash_remove(&records->table, &record->node);
+	free(record);
 }
 
 void by_index_clear(struct by_index *records)

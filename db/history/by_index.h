@@ -1,4 +1,4 @@
-/* A record for each session that has needed one. Records never move, and go only all together. */
+/* A record for each session that has needed one. Records never move. */
 #pragma once
 
 #include "agent/base/hash.h"
@@ -6,7 +6,7 @@
 /* The first member of each record. */
 struct indexed {
 	struct hash_node node;
-	struct indexed *older;
+	struct indexed *older, *newer;
 	uint32_t index;
 };
 
@@ -21,5 +21,8 @@ void *by_index_find(const struct by_index *records, uint32_t index);
 
 /* Adds a zeroed record of `size` bytes if there is none. */
 void *by_index_get(struct by_index *records, uint32_t index, size_t size);
+
+/* Frees the record, if there is one. */
+void by_index_remove(struct by_index *records, uint32_t index);
 
 void by_index_clear(struct by_index *records);

@@ -65,6 +65,32 @@ void identities_free(struct identities *identities)
 void identities_reserve(struct identities *identities, uint32_t last_index)
 {
 	identities->last_index = MAX(identities->last_index, last_index);
+	identities->forgotten = MAX(identities->forgotten, last_index);
+}
+
+uint32_t identities_forgotten(struct identities *identities)
+{
+	pthread_mutex_lock(&identities->lock);
+	uint32_t index = identities->forgotten;
+	pthread_mutex_unlock(&identities->lock);
+	return index;
+}
+
+bool identities_forget(struct identities *identities, uint32_t index)
+{
+	pthread_mutex_lock(&identities->lock);
+	struct record *record = by_index_find(&identities->records, index);
+	bool gone = record == NULL || record->deleted;
+
+	if (gone && record != NULL) {
+		identities_reserve(identities, index);
+		hash_remove(&identities->by_key, &record->by_key);
+		free(record->label);
+		free(record->description);
+		by_index_remove(&identities->records, index);
+	}
+	pthread_mutex_unlock(&identities->lock);
+	return gone;
 }
 
 static bool record_matches(const struct record *record, const struct identity *identity)

@@ -12,7 +12,8 @@ struct identities {
 	struct by_index records;
 	struct hash_table by_key;
 	uint32_t last_index;
-	uint64_t version; /* rises with each change */
+	uint32_t forgotten; /* indexes up to this one may have been used without a record to show */
+	uint64_t version;   /* rises with each change */
 };
 
 void identities_init(struct identities *identities);
@@ -20,6 +21,10 @@ void identities_free(struct identities *identities);
 
 /* Makes the indexes up to this one count as used. Call it before other threads start. */
 void identities_reserve(struct identities *identities, uint32_t last_index);
+uint32_t identities_forgotten(struct identities *identities);
+
+/* Drops a deleted identity, whose index stays used. Returns false if the session is back. */
+bool identities_forget(struct identities *identities, uint32_t index);
 
 /* Returns whether anything changed. */
 bool identities_put(struct identities *identities, const struct identity *identity);

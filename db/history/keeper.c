@@ -35,7 +35,7 @@ static void *keeper_run(void *argument)
 		if (chores & CHORE_STOP)
 			return NULL;
 		if (chores & CHORE_SYNC_WATERMARK)
-			fdatasync(keeper->store->watermark_fd);
+			watermark_sync(&keeper->store->watermark);
 		if ((chores & CHORE_CHECKPOINT) && !(keeper->chores & CHORE_STOP))
 			checkpoint(keeper->store);
 	}

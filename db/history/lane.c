@@ -108,10 +108,8 @@ static enum condition condition_after(const struct transition *transition, enum 
 
 static void note_failure(struct tail *tail, steady_us at, struct outcome *outcome)
 {
-	steady_us oldest = tail->failed_at[COUNT_OF(tail->failed_at) - 1];
-
 	outcome->failed_before = tail->failed_at[0];
-	outcome->flapping = oldest != 0 && at - oldest <= JOURNAL_FLAP_WINDOW_US;
+	outcome->flaps_since = tail->failed_at[COUNT_OF(tail->failed_at) - 1];
 	memmove(tail->failed_at + 1, tail->failed_at, sizeof(tail->failed_at) - sizeof(at));
 	tail->failed_at[0] = at;
 }

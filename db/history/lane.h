@@ -62,7 +62,7 @@ struct chunk {
 struct outcome {
 	int64_t lasted_us;
 	steady_us failed_before; /* of a failure: the session's previous one, or 0 */
-	bool flapping;
+	steady_us flaps_since;	 /* and the one from which on there were JOURNAL_FLAP_FAILURES */
 };
 
 void tail_init(struct tail *tail);

@@ -1,8 +1,5 @@
 #include "db/history/lane_table.h"
 
-#define PRUNE_SESSIONS 256
-#define PRUNE_CHUNKS 1024
-
 static const char chunks_forward[] =
 	"SELECT marks FROM lane_chunk WHERE session = ? AND end_at >= ?"
 	" ORDER BY end_at, number";
@@ -49,6 +46,14 @@ bool lane_load_next(struct sql *sql, uint32_t *session, struct tail *tail)
 		*session = (uint32_t)sqlite3_column_int64(row, 1);
 	sqlite3_reset(row);
 	return found;
+}
+
+bool lane_ended_before(struct sql *sql, uint32_t session, steady_us at)
+{
+	struct tail tail;
+
+	lane_load(sql, session, &tail);
+	return tail_condition(&tail) == CONDITION_UNMONITORED && tail.since < at;
 }
 
 void lane_seal_if_full(struct sql *sql, uint32_t session, struct tail *tail)
@@ -194,18 +199,14 @@ size_t lane_find(struct sql *sql, const struct lane_search *search, uint64_t *id
 	return finds.count;
 }
 
-uint32_t lane_prune(struct sql *sql, uint32_t after, steady_us edge)
+int lane_prune(struct sql *sql, uint32_t session, steady_us edge)
 {
-	int deleted = 0;
+	sql_run(sql, "DELETE FROM lane_chunk WHERE session = ? AND end_at < ?", session, edge);
+	return sqlite3_changes(sql->db);
+}
 
-	for (int i = 0; i < PRUNE_SESSIONS && deleted < PRUNE_CHUNKS; i++) {
-		after = (uint32_t)sql_number(
-			sql, "SELECT min(session) FROM lane_chunk WHERE session > ?", after);
-		if (after == 0)
-			break;
-		sql_run(sql, "DELETE FROM lane_chunk WHERE session = ? AND end_at < ?", after,
-			edge);
-		deleted += sqlite3_changes(sql->db);
-	}
-	return after;
+void lane_delete(struct sql *sql, uint32_t session)
+{
+	sql_run(sql, "DELETE FROM lane_chunk WHERE session = ?", session);
+	sql_run(sql, "DELETE FROM lane_tail WHERE session = ?", session);
 }

@@ -13,6 +13,9 @@ void lane_load(struct sql *sql, uint32_t session, struct tail *tail);
 /* Loads the lane that follows *session, and moves *session to it. False after the last. */
 bool lane_load_next(struct sql *sql, uint32_t *session, struct tail *tail);
 
+/* Whether nothing has been known of a session since before this time. */
+bool lane_ended_before(struct sql *sql, uint32_t session, steady_us at);
+
 /* Call this after each change to a tail, and lane_save() after the last. */
 void lane_seal_if_full(struct sql *sql, uint32_t session, struct tail *tail);
 void lane_save(struct sql *sql, uint32_t session, const struct tail *tail);
@@ -40,8 +43,6 @@ struct lane_search {
 /* Copies their ids in the order asked for, and returns how many. */
 size_t lane_find(struct sql *sql, const struct lane_search *search, uint64_t *ids, size_t most);
 
-/*
- * Deletes the chunks that ended before the edge, for a few sessions after this one. Returns the
- * last of them, or 0 when all are done. The chunk that holds the edge stays.
- */
-uint32_t lane_prune(struct sql *sql, uint32_t after, steady_us edge);
+/* Deletes the chunks that ended before the edge, and counts them. The one that holds it stays. */
+int lane_prune(struct sql *sql, uint32_t session, steady_us edge);
+void lane_delete(struct sql *sql, uint32_t session);

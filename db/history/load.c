@@ -100,8 +100,9 @@ static bool upgrade(struct store *store, struct sql *sql, int version, struct er
 static void load_progress(struct store *store, struct sql *sql)
 {
 	struct anchor *anchor = &store->steady.anchor;
-	sqlite3_stmt *row = sql_query(
-		sql, "SELECT last_id, reached_at, boot_at, boot_offset_us, boot_id FROM progress");
+	sqlite3_stmt *row =
+		sql_query(sql, "SELECT last_id, reached_at, boot_at, boot_offset_us, boot_id,"
+			       " forgotten_index FROM progress");
 
 	if (!sql_row(sql, row)) {
 		sql_check(sql, SQLITE_CORRUPT);
@@ -112,6 +113,7 @@ static void load_progress(struct store *store, struct sql *sql)
 	anchor->since = sqlite3_column_int64(row, 2);
 	anchor->offset_us = sqlite3_column_int64(row, 3);
 	text_copy(anchor->boot_id, sizeof(anchor->boot_id), sql_text(row, 4));
+	identities_reserve(&store->identities, (uint32_t)sqlite3_column_int64(row, 5));
 
 	row = sql_query(sql, "SELECT at, skew_us FROM era ORDER BY at");
 	while (sql_row(sql, row))

@@ -18,8 +18,7 @@ static bool is_writing(struct store *store)
 
 static void wait_for_writer(struct store *store)
 {
-	/* The journal starts once the connection that loaded it is closed; that one takes no locks.
-	 */
+	/* This returns once the connection that loaded the journal, with no locks, is closed. */
 	journal_drain(store->journal);
 	for (int64_t waited = 0;
 	     waited < START_PATIENCE_US && !store->caught_up && is_writing(store); waited += MSEC)
@@ -107,14 +106,6 @@ bool selection_check(const struct session_query *query, struct error *error)
 	return reading_check(&query->period, query->index_count ?: query->limit, error);
 }
 
-static bool ended_before(struct sql *sql, uint32_t session, steady_us at)
-{
-	struct tail tail;
-
-	lane_load(sql, session, &tail);
-	return tail_condition(&tail) == CONDITION_UNMONITORED && tail.since < at;
-}
-
 static void select_range(struct selection *selection, struct sql *sql,
 			 const struct session_query *query)
 {
@@ -124,7 +115,8 @@ static void select_range(struct selection *selection, struct sql *sql,
 	while (sql_row(sql, row)) {
 		uint32_t session = (uint32_t)sqlite3_column_int64(row, 0);
 
-		if (sqlite3_column_int(row, 1) != 0 && ended_before(sql, session, selection->from))
+		if (sqlite3_column_int(row, 1) != 0 &&
+		    lane_ended_before(sql, session, selection->from))
 			continue;
 		if (selection->count == query->limit) {
 			selection->next = selection->sessions[selection->count - 1];

@@ -15,6 +15,10 @@ static void note_standing(struct recorder *recorder, uint32_t session, const str
 {
 	if (!sql_ok(recorder->sql))
 		return;
+	if (tail_condition(tail) == CONDITION_UNMONITORED) {
+		by_index_remove(&recorder->standings, session);
+		return;
+	}
 
 	struct standing *standing = by_index_get(&recorder->standings, session, sizeof(*standing));
 	standing->condition = tail_condition(tail);
@@ -138,6 +142,12 @@ static void start_incident(struct stored_incident *stored, const struct entry *f
 	text_copy(stored->incident.vrf, IF_NAMESIZE, identity->key.vrf);
 }
 
+static bool follows_within(const struct recorder *recorder, steady_us earlier, steady_us later,
+			   int64_t window_us)
+{
+	return earlier >= recorder->boot_at && later - earlier <= window_us;
+}
+
 /* Adds a failure to the latest incident, or saves that one and starts the next. */
 static void join_incident(struct recorder *recorder, struct stored_incident *stored,
 			  const struct entry *failure, const struct outcome *outcome)
@@ -148,7 +158,7 @@ static void join_incident(struct recorder *recorder, struct stored_incident *sto
 	identities_get(recorder->identities, failure->transition.session, &identity);
 	if (identity.interface[0] == '\0')
 		text_copy(identity.interface, IF_NAMESIZE, identity.key.interface);
-	if (incident->id == 0 || failure->at - stored->end_at > INCIDENT_WINDOW_US) {
+	if (!follows_within(recorder, stored->end_at, failure->at, INCIDENT_WINDOW_US)) {
 		if (incident->id != 0)
 			incident_save(recorder->sql, stored);
 		start_incident(stored, failure, &identity);
@@ -158,7 +168,8 @@ static void join_incident(struct recorder *recorder, struct stored_incident *sto
 	stored->end_at = failure->at;
 	incident->end = incident->start + (stored->end_at - stored->start_at);
 	incident->failures++;
-	incident->flapping |= outcome->flapping;
+	incident->flapping |=
+		follows_within(recorder, outcome->flaps_since, failure->at, JOURNAL_FLAP_WINDOW_US);
 	if (outcome->failed_before < stored->start_at) {
 		incident->session_count++;
 		if (incident->sample_count < INCIDENT_SAMPLE)

@@ -8,6 +8,7 @@
 struct recorder {
 	struct sql *sql;
 	struct identities *identities;
+	steady_us boot_at;	   /* the host may have been off for any time before this */
 	struct by_index standings; /* each lane's last condition, in case the database is lost */
 };
 

@@ -7,6 +7,10 @@
 #define HOUR (3600 * SEC)
 #define STEP_ROWS 2000
 #define STEP_PAGES 128
+#define STEP_SESSIONS 256
+#define STEP_CHUNKS 1024
+#define PAGE_ROWS 64 /* about as many transitions as one page holds */
+#define KEPT_ROWS 1000
 #define SPARE_PAGES 16 /* free pages that are not worth a step */
 #define LOG_PAGES_MIN 16
 #define LOG_PAGES_MAX 1000
@@ -54,13 +58,13 @@ static int64_t excess_pages(struct sql *sql, const struct history_config *config
 	       (int64_t)(config->max_bytes / SCHEMA_PAGE_SIZE);
 }
 
-/* The edge that would take about this many rows; 0 if there are none. */
+/* The edge that would take about this many rows; TIME_NEVER if there are no more than that. */
 static steady_us edge_after(struct sql *sql, int64_t rows)
 {
 	steady_us at =
 		sql_number(sql, "SELECT at FROM transition ORDER BY id LIMIT 1 OFFSET ?", rows);
 
-	return at != 0 ? at + 1 : 0;
+	return at != 0 ? at + 1 : TIME_NEVER;
 }
 
 static void move_edge(struct sql *sql, steady_us edge)
@@ -73,26 +77,66 @@ static void move_edge(struct sql *sql, steady_us edge)
 }
 
 /* The newest rows stay even if the sessions alone exceed the size limit. */
-static steady_us next_edge(const struct retention *retention, struct sql *sql, steady_us edge,
-			   bool too_large, int64_t rows)
+static steady_us edge_for_size(struct sql *sql, int64_t rows)
 {
-	if (retention->cutoff <= edge && !too_large)
-		return edge;
+	steady_us oldest_kept = sql_number(
+		sql, "SELECT at FROM transition ORDER BY id DESC LIMIT 1 OFFSET ?", KEPT_ROWS - 1);
+	steady_us edge = edge_after(sql, rows);
 
-	steady_us limit = edge_after(sql, rows);
-	if (limit == 0)
-		return MAX(edge, retention->cutoff);
-	return too_large ? limit : MIN(limit, retention->cutoff);
+	return MIN(edge, oldest_kept);
 }
 
-static bool sweep_lanes(struct retention *retention, struct sql *sql, steady_us edge)
+static steady_us next_edge(const struct retention *retention, struct sql *sql, steady_us edge,
+			   int64_t excess, int64_t rows)
+{
+	steady_us by_age = retention->cutoff > edge ? edge_after(sql, rows) : 0;
+	steady_us by_size = excess > 0 ? edge_for_size(sql, MIN(rows, excess * PAGE_ROWS)) : 0;
+
+	return MAX(edge, MAX(MIN(by_age, retention->cutoff), by_size));
+}
+
+/* Anything on the wire can become an observed session, so those are not remembered for good. */
+static void forget_if_over(struct sql *sql, struct identities *identities, uint32_t session,
+			   steady_us edge)
+{
+	if (lane_ended_before(sql, session, edge) && identities_forget(identities, session)) {
+		lane_delete(sql, session);
+		sql_run(sql, "DELETE FROM session WHERE id = ?", session);
+	}
+}
+
+/* Tidies a few sessions after this one. Returns the last of them, or 0 when all are done. */
+static uint32_t sweep_some(struct sql *sql, struct identities *identities, uint32_t session,
+			   steady_us edge)
+{
+	for (int i = 0, chunks = 0; i < STEP_SESSIONS && chunks < STEP_CHUNKS; i++) {
+		sqlite3_stmt *row = sql_query(
+			sql,
+			"SELECT id, deleted AND origin = ? FROM session WHERE id > ? ORDER BY id",
+			ORIGIN_OBSERVED, session);
+
+		if (!sql_row(sql, row))
+			return 0;
+		session = (uint32_t)sqlite3_column_int64(row, 0);
+		bool expired = sqlite3_column_int(row, 1) != 0;
+		sqlite3_reset(row);
+
+		chunks += lane_prune(sql, session, edge);
+		if (expired)
+			forget_if_over(sql, identities, session, edge);
+	}
+	return session;
+}
+
+static bool sweep_sessions(struct retention *retention, struct sql *sql,
+			   struct identities *identities, steady_us edge)
 {
 	if (retention->sweep_after == 0) {
 		if (retention->sweep_edge == edge)
 			return false;
 		retention->sweep_edge = edge;
 	}
-	retention->sweep_after = lane_prune(sql, retention->sweep_after, edge);
+	retention->sweep_after = sweep_some(sql, identities, retention->sweep_after, edge);
 	return true;
 }
 
@@ -111,19 +155,19 @@ static bool give_back_pages(struct sql *sql)
 	return sql_number(sql, "PRAGMA freelist_count") < spare;
 }
 
-bool retention_step(struct retention *retention, struct sql *sql, struct steady *steady,
+bool retention_step(struct retention *retention, struct sql *sql, struct store *store,
 		    const struct history_config *config, size_t added)
 {
-	plan(retention, steady, config->retention_us);
+	plan(retention, &store->steady, config->retention_us);
 
 	steady_us edge = sql_number(sql, "SELECT edge_at FROM progress");
-	steady_us next = next_edge(retention, sql, edge, excess_pages(sql, config) > 0,
+	steady_us next = next_edge(retention, sql, edge, excess_pages(sql, config),
 				   STEP_ROWS + 2 * (int64_t)added);
 	bool more = next > edge;
 
 	if (more)
 		move_edge(sql, next);
-	more |= sweep_lanes(retention, sql, MAX(edge, next));
+	more |= sweep_sessions(retention, sql, &store->identities, next);
 	more |= give_back_pages(sql);
 	return more;
 }

@@ -37,7 +37,10 @@ void transition_insert(struct sql *sql, const struct stored_transition *stored)
 		transition->from, transition->to, transition->diag, transition->cause,
 		stored->lasted_us, (int64_t)stored->incident);
 
-	sql_bind_packed(insert, 11, packed, evidence_pack(packed, &transition->evidence));
+	if (transition_is_failure(transition))
+		sql_bind_packed(insert, 11, packed, evidence_pack(packed, &transition->evidence));
+	else
+		sqlite3_bind_null(insert, 11);
 	sql_finish(sql, insert);
 }
 

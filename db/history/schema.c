@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "agent/bfd/words.h"
+#include "db/report.h"
 
 #define APPLICATION_ID 0x4246446d /* "BFDm" */
 #define WIRE_DIAG_COUNT 32
@@ -10,9 +10,9 @@
 /* Columns named `at` or `*_at` hold steady time; `*_us` ones hold wall time or a duration. */
 static const char version_1[] =
 	"CREATE TABLE progress (one INTEGER PRIMARY KEY CHECK (one = 1),"
-	" last_id INTEGER, reached_at INTEGER, edge_at INTEGER,"
+	" last_id INTEGER, reached_at INTEGER, edge_at INTEGER, forgotten_index INTEGER,"
 	" boot_at INTEGER, boot_offset_us INTEGER, boot_id TEXT);"
-	"INSERT INTO progress VALUES (1, 0, 0, 0, 0, 0, NULL);"
+	"INSERT INTO progress VALUES (1, 0, 0, 0, 0, 0, 0, NULL);"
 	"CREATE TABLE era (at INTEGER PRIMARY KEY, skew_us INTEGER);"
 	"CREATE TABLE id_jump (first INTEGER PRIMARY KEY, last INTEGER);"
 	"CREATE TABLE follower (name TEXT PRIMARY KEY, cursor INTEGER) WITHOUT ROWID;"
@@ -46,6 +46,11 @@ static const char version_1[] =
 	" (SELECT name FROM word WHERE kind = 'diag' AND number = t.diag),"
 	" (SELECT name FROM word WHERE kind = 'cause' AND number = t.cause)"
 	" FROM transition AS t LEFT JOIN session AS s ON s.id = t.session;";
+
+/* An older version would take a number that it does not know for damage, and set the file aside. */
+_Static_assert(CAUSE_COUNT == 11 && CONDITION_COUNT == 5 && ORIGIN_COUNT == 4 &&
+		       JOURNAL_FLAP_FAILURES == 3,
+	       "these are stored: a change needs a new step, even an empty one");
 
 /* Add at the end only, and never change a step that was released. */
 static const char *const steps[] = { version_1 };

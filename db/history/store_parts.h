@@ -28,12 +28,13 @@ struct inheritance {
 	bool blank;	    /* no database, or none that could be kept */
 	uint64_t last_id;   /* the newest that was committed or known to be lost */
 	steady_us reached;  /* the last sign of life */
-	uint64_t unwritten; /* see struct watermark */
+	uint64_t unwritten; /* WATERMARK_UNWRITTEN */
 };
 
 struct store {
 	char *folder, *path;
-	int folder_fd, watermark_fd;
+	int folder_fd;
+	struct watermark watermark;
 	struct steady steady;
 	struct identities identities;
 	struct journal *journal;
@@ -43,8 +44,7 @@ struct store {
 	struct keeper *keeper;
 	int bell; /* the writer's */
 
-	/* Held for reading with any connection but the writer's, and for writing to move the file.
-	 */
+	/* Shared with any connection but the writer's, and exclusive to move the file. */
 	pthread_rwlock_t gate;
 	atomic_bool damaged; /* somebody found the database corrupt */
 	atomic_bool crowded; /* the write-ahead log is long, and readers should let it start over */
@@ -71,8 +71,7 @@ void store_note_damage(struct store *store, const struct sql *sql);
 
 /* db/history/load.c */
 
-/* Opens the database for a first look. False if it must not be used; *version is 0 if it is blank.
- */
+/* Opens the database for a first look. False if it must not be used; *version is 0 if blank. */
 bool load_inspect(struct sql *sql, const char *path, bool may_peek, int *version,
 		  struct error *error);
 

@@ -9,40 +9,91 @@
 #define FILE_NAME "history.marks"
 #define TEXT_SIZE 128
 
-int watermark_open(int folder)
-{
-	return openat(folder, FILE_NAME, O_RDWR | O_CREAT | O_CLOEXEC, 0644);
-}
+static const struct {
+	const char *name;
+	uint64_t most;
+} lines[WATERMARK_LINES] = {
+	[WATERMARK_LAST_ID] = { "last-id ", INT64_MAX / 2 },
+	[WATERMARK_LAST_INDEX] = { "last-index ", UINT32_MAX },
+	[WATERMARK_UNWRITTEN] = { "unwritten ", INT64_MAX / 2 },
+};
 
-static bool read_line(char **text, const char *name, uint64_t most, uint64_t *value)
-{
-	char *line = strsep(text, "\n");
-	size_t length = strlen(name);
-
-	return line != NULL && strncmp(line, name, length) == 0 &&
-	       text_to_uint(line + length, 0, most, value);
-}
-
-bool watermark_read(int fd, struct watermark *watermark)
+static bool read_values(int fd, uint64_t values[WATERMARK_LINES])
 {
 	char text[TEXT_SIZE] = "", *next = text;
 
-	if (pread(fd, text, sizeof(text) - 1, 0) > 0 &&
-	    read_line(&next, "last-id ", INT64_MAX / 2, &watermark->last_id) &&
-	    read_line(&next, "last-index ", UINT32_MAX, &watermark->last_index) &&
-	    read_line(&next, "unwritten ", INT64_MAX / 2, &watermark->unwritten))
-		return true;
-	*watermark = (struct watermark){ 0 };
-	return false;
+	if (pread(fd, text, sizeof(text) - 1, 0) <= 0)
+		return false;
+	for (int i = 0; i < WATERMARK_LINES; i++) {
+		const char *line = strsep(&next, "\n");
+		size_t length = strlen(lines[i].name);
+
+		if (line == NULL || strncmp(line, lines[i].name, length) != 0 ||
+		    !text_to_uint(line + length, 0, lines[i].most, &values[i]))
+			return false;
+	}
+	return true;
 }
 
-bool watermark_write(int fd, const struct watermark *watermark)
+bool watermark_open(struct watermark *watermark, int folder)
+{
+	*watermark = (struct watermark){ .lock = PTHREAD_MUTEX_INITIALIZER };
+	watermark->fd = openat(folder, FILE_NAME, O_RDWR | O_CREAT | O_CLOEXEC, 0644);
+	if (watermark->fd < 0)
+		return false;
+	watermark->found = read_values(watermark->fd, watermark->values);
+	if (!watermark->found)
+		memset(watermark->values, 0, sizeof(watermark->values));
+	return true;
+}
+
+void watermark_close(struct watermark *watermark)
+{
+	if (watermark->fd >= 0)
+		close(watermark->fd);
+}
+
+uint64_t watermark_get(struct watermark *watermark, enum watermark_line line)
+{
+	pthread_mutex_lock(&watermark->lock);
+	uint64_t value = watermark->values[line];
+	pthread_mutex_unlock(&watermark->lock);
+	return value;
+}
+
+/* Needs the lock. The text always has the same length. */
+static void change(struct watermark *watermark, enum watermark_line line, uint64_t value)
 {
 	char text[TEXT_SIZE];
-	int length = snprintf(text, sizeof(text),
-			      "last-id %019" PRIu64 "\nlast-index %010" PRIu64
-			      "\nunwritten %019" PRIu64 "\n",
-			      watermark->last_id, watermark->last_index, watermark->unwritten);
+	int length = 0;
 
-	return pwrite(fd, text, (size_t)length, 0) == length;
+	if (value == watermark->values[line] && !watermark->behind)
+		return;
+	watermark->values[line] = value;
+	for (int i = 0; i < WATERMARK_LINES; i++)
+		length += snprintf(text + length, sizeof(text) - (size_t)length,
+				   "%s%019" PRIu64 "\n", lines[i].name, watermark->values[i]);
+	watermark->behind = pwrite(watermark->fd, text, (size_t)length, 0) != length;
+}
+
+void watermark_set(struct watermark *watermark, enum watermark_line line, uint64_t value)
+{
+	pthread_mutex_lock(&watermark->lock);
+	change(watermark, line, value);
+	pthread_mutex_unlock(&watermark->lock);
+}
+
+bool watermark_raise(struct watermark *watermark, enum watermark_line line, uint64_t value)
+{
+	pthread_mutex_lock(&watermark->lock);
+	bool higher = value > watermark->values[line];
+	if (higher)
+		change(watermark, line, value);
+	pthread_mutex_unlock(&watermark->lock);
+	return higher;
+}
+
+void watermark_sync(const struct watermark *watermark)
+{
+	fdatasync(watermark->fd);
 }

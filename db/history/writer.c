@@ -33,8 +33,7 @@ struct writer {
 	struct recorder recorder;
 	struct retention retention;
 	struct history_config config;
-	struct watermark watermark; /* as last written */
-	struct id_jump jump;	    /* at the start of this run; empty if last < first */
+	struct id_jump jump; /* at the start of this run; empty if last < first */
 
 	struct batch batch;
 	bool holding;	/* the batch is taken and not committed */
@@ -50,22 +49,27 @@ struct writer {
 	steady_us reached;
 };
 
-static void keep_watermark(struct writer *writer)
+static void reserve_ids(struct store *store)
 {
-	struct store *store = writer->store;
-	struct watermark *old = &writer->watermark;
 	uint64_t last_id = journal_last_id(store->journal);
-	struct watermark now = {
-		.last_id = old->last_id < last_id + ID_RESERVE_LOW ? last_id + WATERMARK_ID_RESERVE
-								   : old->last_id,
-		.last_index = identities_last_index(&store->identities),
-		.unwritten = store->caught_up ? 0 : store->inheritance.unwritten,
-	};
 
-	if (memcmp(&now, old, sizeof(now)) != 0 && watermark_write(store->watermark_fd, &now)) {
-		*old = now;
+	if (watermark_get(&store->watermark, WATERMARK_LAST_ID) < last_id + ID_RESERVE_LOW) {
+		watermark_set(&store->watermark, WATERMARK_LAST_ID, last_id + WATERMARK_ID_RESERVE);
 		keeper_ask(store->keeper, CHORE_SYNC_WATERMARK);
 	}
+}
+
+/* Leaves the next run the size of the gap that it would find if this one ended now. */
+static uint64_t note_unwritten(struct store *store)
+{
+	struct journal_progress progress;
+
+	journal_read_progress(store->journal, &progress);
+
+	uint64_t unwritten = progress.waiting + progress.unrecorded +
+			     (store->caught_up ? 0 : store->inheritance.unwritten);
+	watermark_set(&store->watermark, WATERMARK_UNWRITTEN, unwritten);
+	return unwritten;
 }
 
 static int note_log_length(void *context, sqlite3 *db, const char *name, int pages)
@@ -158,10 +162,11 @@ static void prime(struct writer *writer)
 	else
 		record_absence(&writer->recorder, before->reached);
 	if (before->unwritten > 0) {
-		struct loss loss = { before->reached != 0 ? before->reached : store->started,
-				     store->started,
-				     before->unwritten,
-				     { { 0 }, NULL } };
+		struct loss loss = {
+			.start = before->reached != 0 ? before->reached : store->started,
+			.end = store->started,
+			.changes = before->unwritten,
+		};
 
 		record_loss(&writer->recorder, &loss);
 	}
@@ -200,10 +205,12 @@ static size_t save_progress(struct writer *writer)
 
 	sqlite3_stmt *update = sql_query(&writer->sql,
 					 "UPDATE progress SET last_id = ?, reached_at = ?,"
-					 " boot_at = ?, boot_offset_us = ?, boot_id = ?",
+					 " forgotten_index = ?, boot_at = ?, boot_offset_us = ?,"
+					 " boot_id = ?",
 					 (int64_t)writer->last_id, batch->reached,
+					 identities_forgotten(&writer->store->identities),
 					 steady->anchor.since, steady->anchor.offset_us);
-	sql_bind_text(update, 5, steady->anchor.boot_id);
+	sql_bind_text(update, 6, steady->anchor.boot_id);
 	sql_finish(&writer->sql, update);
 	for (; steady_get_era(steady, count, &era); count++)
 		sql_run(&writer->sql, "REPLACE INTO era VALUES (?, ?)", era.start, era.skew_us);
@@ -226,9 +233,9 @@ static bool commit(struct writer *writer, bool tidy, struct error *error)
 	uint64_t identities = identities_save(&store->identities, sql, writer->identities_saved);
 	record_batch(&writer->recorder, &writer->batch);
 	save_followers(store, sql);
+	writer->tidying = tidy && retention_step(&writer->retention, sql, store, &writer->config,
+						 writer->batch.count);
 	size_t eras = save_progress(writer);
-	writer->tidying = tidy && retention_step(&writer->retention, sql, &store->steady,
-						 &writer->config, writer->batch.count);
 	if (!sql_end(sql)) {
 		writer->retention = (struct retention){ 0 };
 		store_note_damage(store, sql);
@@ -251,11 +258,15 @@ static void tend_log(struct writer *writer, bool now)
 	int64_t usual = retention_log_pages(&writer->config);
 
 	store->crowded = writer->log_pages >= CROWDED_FACTOR * usual;
-	if (store->crowded && writer->sql.db != NULL)
-		sqlite3_wal_checkpoint_v2(writer->sql.db, NULL, SQLITE_CHECKPOINT_PASSIVE, NULL,
-					  NULL);
-	else if (now || writer->log_pages >= usual)
+	if (store->crowded && writer->sql.db != NULL) {
+		int pages = 0, copied = -1;
+
+		if (sqlite3_wal_checkpoint_v2(writer->sql.db, NULL, SQLITE_CHECKPOINT_PASSIVE,
+					      &pages, &copied) == SQLITE_OK)
+			store->crowded = copied < pages;
+	} else if (now || writer->log_pages >= usual) {
 		keeper_ask(store->keeper, CHORE_CHECKPOINT);
+	}
 }
 
 static uint64_t file_size(const struct store *store, const char *name)
@@ -304,13 +315,14 @@ static bool run_round(struct writer *writer)
 	pthread_mutex_unlock(&store->lock);
 	if (!writer->holding)
 		journal_take(store->journal, batch, BATCH_MAX);
-	keep_watermark(writer);
+	reserve_ids(store);
 
 	writer->holding =
 		((store->damaged || file_is_gone(writer)) && !start_over(writer, &error)) ||
 		(writer->sql.db == NULL && !connect_database(writer, &error)) ||
 		!commit(writer, !stopping, &error);
 	if (writer->holding) {
+		note_unwritten(store);
 		publish(writer, error.text);
 		/* On a full disk, a log that can start over has room of its own. */
 		if (writer->sql.status == SQLITE_FULL)
@@ -322,7 +334,7 @@ static bool run_round(struct writer *writer)
 	if (lost > 0)
 		log_error("%" PRIu64 " transitions were lost; the history records the gap", lost);
 	journal_committed(store->journal, batch);
-	keep_watermark(writer);
+	watermark_set(&store->watermark, WATERMARK_UNWRITTEN, 0);
 	publish(writer, NULL);
 	batch_free(batch);
 	if (!stopping)
@@ -382,8 +394,9 @@ struct writer *writer_start(struct store *store, const struct sql *loading)
 
 	writer->store = store;
 	writer->sql = *loading;
-	writer->recorder =
-		(struct recorder){ .sql = &writer->sql, .identities = &store->identities };
+	writer->recorder = (struct recorder){ .sql = &writer->sql,
+					      .identities = &store->identities,
+					      .boot_at = store->steady.anchor.since };
 	writer->last_id = journal_last_id(store->journal);
 	writer->jump = (struct id_jump){ before->last_id + before->unwritten + 1, writer->last_id };
 	writer->reached = store->started;
@@ -391,7 +404,7 @@ struct writer *writer_start(struct store *store, const struct sql *loading)
 		writer->identities_saved = identities_version(&store->identities);
 	if (writer->jump.first <= writer->jump.last)
 		journal_preload_jump(store->journal, writer->jump);
-	keep_watermark(writer);
+	reserve_ids(store);
 	writer->thread = thread_start("history", writer_run, writer);
 	return writer;
 }
@@ -399,23 +412,16 @@ struct writer *writer_start(struct store *store, const struct sql *loading)
 void writer_join(struct writer *writer)
 {
 	struct store *store = writer->store;
-	struct journal_progress progress;
 
 	pthread_join(writer->thread, NULL);
 	keeper_stop(store->keeper);
 
-	journal_read_progress(store->journal, &progress);
-	struct watermark last = {
-		.last_id = journal_last_id(store->journal),
-		.last_index = identities_last_index(&store->identities),
-		.unwritten = progress.waiting + progress.unrecorded +
-			     (store->caught_up ? 0 : store->inheritance.unwritten),
-	};
-	watermark_write(store->watermark_fd, &last);
-	if (last.unwritten > 0)
+	uint64_t unwritten = note_unwritten(store);
+	watermark_set(&store->watermark, WATERMARK_LAST_ID, journal_last_id(store->journal));
+	if (unwritten > 0)
 		log_error("stopping with %" PRIu64 " transitions unwritten (%s); the next start "
 			  "records the gap",
-			  last.unwritten, store->health.problem);
+			  unwritten, store->health.problem);
 
 	/* Leave one whole file, unless the next run is waiting. */
 	if (writer->sql.db != NULL && !store->handing_over)

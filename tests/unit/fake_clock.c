@@ -1,0 +1,40 @@
+#include "tests/unit/fake_clock.h"
+
+#include <stdatomic.h>
+
+static _Atomic int64_t mono, skew_us, creep_us;
+
+mono_us __wrap_clock_mono(void);
+wall_us __wrap_clock_wall(void);
+
+mono_us __wrap_clock_mono(void)
+{
+	return mono += creep_us;
+}
+
+wall_us __wrap_clock_wall(void)
+{
+	return mono + skew_us;
+}
+
+void fake_clock_boot(wall_us wall)
+{
+	mono = SEC;
+	skew_us = wall - SEC;
+	creep_us = 0;
+}
+
+void fake_clock_advance(int64_t duration_us)
+{
+	mono += duration_us;
+}
+
+void fake_clock_step(int64_t step_us)
+{
+	skew_us += step_us;
+}
+
+void fake_clock_creep(int64_t duration_us)
+{
+	creep_us = duration_us;
+}
