@@ -86,6 +86,7 @@ bool bfd_session_configure(struct bfd_session *session, const struct bfd_params 
 		to = BFD_DOWN;
 	if (to != from) {
 		change_state(session, to, DIAG_ADMIN_DOWN, CAUSE_ADMIN, context, transition);
+		damping_note(&session->damping, transition);
 		session->notice_until = context->now + (int64_t)mult_before * interval_before;
 	}
 	session->params = *params;
@@ -150,6 +151,8 @@ bool bfd_session_expire(struct bfd_session *session, mono_us horizon, struct bfd
 			session->last_rx = horizon;
 		changed = true;
 	}
+	if (changed)
+		damping_note(&session->damping, transition);
 	timers_negotiate(session, changed, context);
 	timers_plan(session, context);
 	return changed;
@@ -176,7 +179,8 @@ enum drop bfd_session_admit(struct bfd_session *session, const struct bfd_keyrin
 }
 
 /* The state machine of RFC 5880 6.2. */
-static enum bfd_state next_state(const struct bfd_session *session, enum bfd_state received)
+static enum bfd_state next_state(const struct bfd_session *session, enum bfd_state received,
+				 mono_us arrival)
 {
 	static const uint8_t table[BFD_STATE_COUNT][BFD_STATE_COUNT] = {
 		/* The peer says AdminDown, Down, Init, Up. */
@@ -187,7 +191,7 @@ static enum bfd_state next_state(const struct bfd_session *session, enum bfd_sta
 		[BFD_UP] = { BFD_DOWN, BFD_DOWN, BFD_UP, BFD_UP },
 	};
 
-	if (session->params.admin == ADMIN_HELD_DOWN)
+	if (session->params.admin == ADMIN_HELD_DOWN || arrival < session->damping.held_until)
 		return BFD_DOWN;
 	return table[session->announced.state][received];
 }
@@ -210,6 +214,7 @@ static void follow_peer(struct bfd_session *session, const struct bfd_packet *pa
 	}
 	transition->evidence.remote_state = packet->state;
 	transition->evidence.remote_diag = packet->diag;
+	damping_note(&session->damping, transition);
 }
 
 /* RFC 5880 6.8.6, from "Set bfd.RemoteDiscr" on. */
@@ -218,9 +223,11 @@ bool bfd_session_receive(struct bfd_session *session, const struct bfd_packet *p
 			 struct transition *transition)
 {
 	struct bfd_packet remote = *packet;
-	enum bfd_state to = next_state(session, packet->state);
+	enum bfd_state to = next_state(session, packet->state, arrival);
 	bool changed = to != session->announced.state;
 	bool answered = (packet->flags & BFD_FINAL) && session->polling && session->poll_began != 0;
+	bool forgiven =
+		session->announced.state == BFD_UP && damping_forgive(&session->damping, arrival);
 
 	remote.flags &= BFD_DEMAND | BFD_INDEPENDENT;
 	session->last_rx = arrival;
@@ -231,7 +238,8 @@ bool bfd_session_receive(struct bfd_session *session, const struct bfd_packet *p
 	/* A packet without Final shows that the old Finals have passed: 6.8.3, choice 3. */
 	if (!(packet->flags & BFD_FINAL) && !session->demanding)
 		session->poll_quiet_until = 0;
-	if (!changed && !answered && memcmp(&remote, &session->remote, sizeof(remote)) == 0)
+	if (!changed && !answered && !forgiven &&
+	    memcmp(&remote, &session->remote, sizeof(remote)) == 0)
 		return false;
 
 	uint32_t interval_before = bfd_session_tx_interval(session);

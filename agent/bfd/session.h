@@ -9,6 +9,7 @@
 #pragma once
 
 #include "agent/bfd/auth.h"
+#include "agent/bfd/damping.h"
 #include "agent/bfd/echo.h"
 #include "agent/bfd/status.h"
 
@@ -19,9 +20,10 @@ struct bfd_context {
 	struct jitter jitter;
 };
 
-/* What the host allows at the moment. */
+/* What the host and the path allow at the moment. */
 struct bfd_ability {
 	bool send_echo, loop_echo;
+	bool yields; /* to congestion, as a multihop session must */
 };
 
 struct bfd_session {
@@ -38,12 +40,14 @@ struct bfd_session {
 	uint8_t key_type;  /* of the key last sent with */
 	int16_t key_id;	   /* -1 without one */
 	mono_us last_rx;
-	mono_us poll_began; /* when the first Poll of this sequence left; 0 until then */
+	mono_us negotiated_at; /* before then, the peer may have been owed fewer packets */
+	mono_us poll_began;    /* when the first Poll of this sequence left; 0 until then */
 	mono_us poll_ended, poll_quiet_until;
 	mono_us notice_until; /* how long AdminDown is announced before falling silent */
 	struct pace pace;
 	struct bfd_params params;
 	struct bfd_ability ability;
+	struct damping damping;
 	struct bfd_auth auth;
 	struct bfd_echo echo;
 	struct arrivals arrivals;

@@ -48,7 +48,8 @@ bool timers_periodic(const struct bfd_session *session)
 bool bfd_session_starves_peer(const struct bfd_session *session, mono_us now)
 {
 	return session->announced.state == BFD_UP && !timers_remote_demands(session) &&
-	       timers_periodic(session) && now - session->pace.began >= tx_detect_time(session);
+	       timers_periodic(session) &&
+	       now - MAX(session->pace.began, session->negotiated_at) >= tx_detect_time(session);
 }
 
 void timers_plan(struct bfd_session *session, struct bfd_context *context)
@@ -100,12 +101,16 @@ static struct bfd_packet wanted_announcement(const struct bfd_session *session)
 {
 	const struct bfd_params *params = &session->params;
 	struct bfd_packet wanted = session->announced;
+	uint32_t tx_us = params->tx_us, rx_us = params->rx_us;
 
+	if (session->ability.yields) {
+		tx_us = damping_stretch(&session->damping, tx_us);
+		rx_us = damping_stretch(&session->damping, rx_us);
+	}
 	wanted.detect_mult = params->detect_mult;
 	wanted.flags = params->demand && both_up(session) ? BFD_DEMAND : 0;
-	wanted.desired_tx_us = MAX(params->tx_us, wanted.state == BFD_UP ? 0 : SLOW_INTERVAL_US);
-	wanted.required_rx_us =
-		MAX(params->rx_us, session->echo.interval_us != 0 ? SLOW_INTERVAL_US : 0);
+	wanted.desired_tx_us = MAX(tx_us, wanted.state == BFD_UP ? 0 : SLOW_INTERVAL_US);
+	wanted.required_rx_us = MAX(rx_us, session->echo.interval_us != 0 ? SLOW_INTERVAL_US : 0);
 	wanted.required_echo_rx_us = session->ability.loop_echo ? params->echo_rx_us : 0;
 	return wanted;
 }
@@ -131,8 +136,7 @@ void timers_negotiate(struct bfd_session *session, bool state_changed, struct bf
 	struct bfd_packet wanted = wanted_announcement(session), *now = &session->announced;
 	bool any_demand = session->demanding || timers_remote_demands(session);
 
-	/* These two need no Poll, unless periodic packets cannot be relied on to carry them: 6.6.
-	 */
+	/* These two need no Poll, unless there may be no periodic packet to carry them: 6.6. */
 	if (!any_demand) {
 		now->detect_mult = wanted.detect_mult;
 		now->required_echo_rx_us = wanted.required_echo_rx_us;
@@ -150,5 +154,6 @@ void timers_negotiate(struct bfd_session *session, bool state_changed, struct bf
 	session->change_waits = differs && busy && !forced;
 	if ((differs && !session->change_waits) || (forced && session->demanding))
 		announce(session, &wanted);
+	session->negotiated_at = context->now;
 	session->dirty = true;
 }

@@ -49,8 +49,12 @@ static enum obstacle find_device(struct resolver *resolver, const struct session
 	if (key->interface[0] != '\0') {
 		*device = links_by_name(&resolver->links, key->interface);
 		path_set_link(path, *device);
-		if (*device == NULL)
+		if (*device == NULL) {
+			/* The session goes with the name, and not with a link that was renamed. */
+			path->bound_ifindex = 0;
+			path->point_to_point = false;
 			return OBSTACLE_NO_INTERFACE;
+		}
 
 		uint32_t vrf = links_vrf_of(&resolver->links, *device);
 		if (key->vrf[0] != '\0' && vrf != path->vrf_ifindex)

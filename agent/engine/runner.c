@@ -213,6 +213,14 @@ static void judge_silence(struct core *core, struct runner *runner, mono_us hori
 	settle(core, runner); /* so that this state is sent before a waiting packet changes it */
 }
 
+/* Echoes come through a socket of their own, where earlier packets may still be waiting. */
+static void judge_silence_before(struct core *core, struct runner *runner,
+				 const struct delivery *delivery)
+{
+	judge_silence(core, runner,
+		      runner->bfd.echo.interval_us != 0 ? core->horizon : delivery->arrival);
+}
+
 void runner_timer(struct core *core, struct runner *runner)
 {
 	judge_silence(core, runner, core->horizon);
@@ -227,7 +235,7 @@ void runner_receive(struct core *core, struct runner *runner, enum drop drop,
 	struct session_counters *counters = &runner->cell->counters;
 	struct transition transition;
 
-	judge_silence(core, runner, delivery->arrival);
+	judge_silence_before(core, runner, delivery);
 	if (drop == DROP_NONE && !table_path_fits(core, runner, delivery))
 		drop = DROP_WRONG_PATH;
 	if (drop == DROP_NONE && delivery->ttl < runner->minimum_ttl)
@@ -248,8 +256,7 @@ void runner_receive(struct core *core, struct runner *runner, enum drop drop,
 				      bfd->announced.state == BFD_UP && !bfd->demanding
 					      ? bfd_session_detect_time(bfd)
 					      : 0);
-	if (packet->state == BFD_DOWN)
-		note_starving(core, runner);
+	note_starving(core, runner);
 	/* A session that is Down already stays so, but from here on that is maintenance. */
 	if (packet->state == BFD_ADMIN_DOWN && bfd->remote.state != BFD_ADMIN_DOWN &&
 	    bfd->announced.state == BFD_DOWN)
@@ -270,7 +277,7 @@ void runner_receive_echo(struct core *core, struct runner *runner, const struct 
 	if (delivery->ifindex != runner->path.ifindex ||
 	    !addr_equal(&delivery->destination, &runner->path.local))
 		return; /* another host's, or a copy seen on a lower device */
-	judge_silence(core, runner, delivery->arrival);
+	judge_silence_before(core, runner, delivery);
 	SHARED_ADD(counters->echo_in, 1);
 	if (!echo_receive(&runner->bfd.echo, packet, delivery->arrival, &lost)) {
 		SHARED_ADD(counters->echo_dropped, 1);
@@ -300,6 +307,7 @@ void runner_configure(struct core *core, struct runner *runner, const struct bfd
 		.send_echo = runner->path.echo_obstacle == OBSTACLE_NONE && runner->lane != NULL &&
 			     runner->path.local.family != 0,
 		.loop_echo = runner->path.loop_obstacle == OBSTACLE_NONE && !runner->key.multihop,
+		.yields = runner->key.multihop,
 	};
 	if (bfd_session_configure(&runner->bfd, params, ability, &core->context, &transition))
 		report(core, runner, &transition);

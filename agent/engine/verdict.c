@@ -23,7 +23,7 @@ static bool link_was_lost(const struct runner *runner, mono_us since)
 {
 	enum obstacle obstacle = runner->path.obstacle;
 
-	return runner->link_lost_at > MAX(since, 0) || obstacle == OBSTACLE_NO_CARRIER ||
+	return runner->link_lost_at > since || obstacle == OBSTACLE_NO_CARRIER ||
 	       obstacle == OBSTACLE_INTERFACE_DOWN || obstacle == OBSTACLE_NO_INTERFACE;
 }
 
@@ -42,10 +42,11 @@ void verdict_refine(const struct core *core, const struct runner *runner,
 		return;
 
 	/* What happened before this cannot be the reason. */
-	mono_us since = transition->mono - 2 * evidence->detect_time_us;
+	mono_us since =
+		MAX(transition->mono - 2 * evidence->detect_time_us, runner->cell->status.last_up);
 	if (link_was_lost(runner, since))
 		transition->cause = CAUSE_LINK_DOWN;
-	else if (runner->starved_at > MAX(since, 0) ||
+	else if (runner->starved_at > since ||
 		 (we_timed_out && core->overflow_at > runner->bfd.last_rx))
 		transition->cause = CAUSE_LOCAL_STALL;
 }

@@ -206,7 +206,8 @@ struct sim *sim_start(struct bfd_params a, struct bfd_params b, uint64_t seed)
 	set_clock(&sim, 1000 * SEC);
 	sim.a.bfd.params = a;
 	sim.b.bfd.params = b;
-	sim.a.ability = sim.b.ability = (struct bfd_ability){ true, true };
+	sim.a.ability = sim.b.ability =
+		(struct bfd_ability){ .send_echo = true, .loop_echo = true };
 	sim.a.path.delay_us = sim.b.path.delay_us = 1000;
 	sim_restart(&sim, &sim.a);
 	sim_restart(&sim, &sim.b);
