@@ -69,9 +69,7 @@ void identities_prune(struct registry *registry, const struct table *table)
 
 bool identity_check_unused(struct registry *registry, uint32_t index, struct error *error)
 {
-	struct identity identity;
-
-	if (!store_get_identity(registry->store, index, &identity))
+	if (!store_index_was_used(registry->store, index))
 		return true;
 	return error_set(error, ERROR_CONFLICT,
 			 "index %" PRIu32 " has been used, and is never given to another session",

@@ -148,7 +148,7 @@ static uint32_t adopt_locked(struct registry *registry, const struct session_key
 {
 	struct error error;
 
-	if (registry->config == NULL || is_our_own(registry, key))
+	if (registry->config == NULL)
 		return 0;
 
 	struct entry *entry = observed_new(registry, 0, key);
@@ -188,7 +188,17 @@ static void retire(void *context, uint32_t index)
 	pthread_mutex_unlock(&registry->lock);
 }
 
+static bool runs(void *context, const struct session_key *key)
+{
+	struct registry *registry = context;
+
+	pthread_mutex_lock(&registry->lock);
+	bool ours = is_our_own(registry, key);
+	pthread_mutex_unlock(&registry->lock);
+	return ours;
+}
+
 struct observer_owner registry_observer_owner(struct registry *registry)
 {
-	return (struct observer_owner){ registry, adopt, retire };
+	return (struct observer_owner){ registry, adopt, retire, runs };
 }

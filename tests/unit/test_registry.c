@@ -199,7 +199,8 @@ static uint32_t adopt(const char *peer, const char *local)
 
 	assert_true(addr_parse(peer, &key.peer) && addr_parse(local, &key.local));
 	status_init(&first, BFD_UP, 1, 1);
-	return owner.adopt(owner.context, &key, &first, &cell);
+	return owner.runs(owner.context, &key) ? 0
+					       : owner.adopt(owner.context, &key, &first, &cell);
 }
 
 static void observed_sessions_keep_indexes_and_follow_names(void **state)
