@@ -68,6 +68,8 @@ static void read_line(struct frr *frr, const struct frr_line *line, const struct
 		frr_skip(frr, line->number, raw->problem);
 		return;
 	}
+	if (raw->doubt != NULL)
+		findings_warning(&frr->findings, line->number, "%s", raw->doubt);
 	if (frr->node == FRR_BFD) {
 		if (frr_bfd_line(frr, line, raw))
 			return;

@@ -153,6 +153,8 @@ static void read_line(struct parser *parser, struct line *line)
 		findings_mistake(parser->findings, line->number, "%s", line->problem);
 		return;
 	}
+	if (line->doubt != NULL)
+		findings_warning(parser->findings, line->number, "%s", line->doubt);
 	if (keyword_leave(line->text, &parser->block))
 		return;
 

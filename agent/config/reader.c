@@ -5,6 +5,10 @@
 
 #define END_OF_FILE_MARK '\x1a' /* what DOS tools append */
 
+/* In Windows-1252. */
+#define NO_BREAK_SPACE 0xa0
+#define FIRST_LETTER 0xc0
+
 /* The first character is a byte-order mark or ASCII, so its zero bytes give the encoding away. */
 static const char *wide_encoding(const uint8_t *bytes, size_t length)
 {
@@ -108,6 +112,22 @@ static bool is_utf8(const char *text, size_t length)
 	return true;
 }
 
+/* Western text has a letter or two beyond ASCII in a row; other code pages give longer runs. */
+static bool looks_western(const char *text, size_t length)
+{
+	bool symbol = false;
+
+	for (size_t at = 0, run = 0; at < length; at++) {
+		uint8_t byte = (uint8_t)text[at];
+
+		run = byte >= 0x80 && byte != NO_BREAK_SPACE ? run + 1 : 0;
+		symbol = run > 0 && (symbol || (byte > NO_BREAK_SPACE && byte < FIRST_LETTER));
+		if (run > (symbol ? 1 : 2))
+			return false;
+	}
+	return true;
+}
+
 enum glyph { GLYPH_VISIBLE, GLYPH_SPACE, GLYPH_INVISIBLE, GLYPH_CONTROL };
 
 static enum glyph classify(const char *text, size_t size)
@@ -167,7 +187,7 @@ static void decode(struct reader *reader, const char *raw, size_t length)
 {
 	struct line *line = &reader->line;
 
-	line->problem = NULL;
+	line->problem = line->doubt = NULL;
 	line->indented = line->respaced = false;
 	line->legacy = !is_utf8(raw, length);
 	size_t size = MIN(length, READER_LINE_MAX);
@@ -175,6 +195,9 @@ static void decode(struct reader *reader, const char *raw, size_t length)
 	if (line->legacy) {
 		size_t taken = size;
 
+		if (!looks_western(raw, taken))
+			line->doubt = "the line is read as Windows-1252, but looks like another "
+				      "code page; save the file as UTF-8";
 		if (reader->legacy == NULL)
 			reader->legacy = converter_open("WINDOWS-1252");
 		size = sizeof(line->text) - 1;

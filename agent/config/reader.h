@@ -12,6 +12,7 @@
 struct line {
 	unsigned number;
 	const char *problem; /* why it cannot be read, in which case text is empty; or NULL */
+	const char *doubt;   /* a warning that its text may be misread; or NULL */
 	bool indented;
 	bool legacy;   /* not UTF-8, and so taken for Windows-1252 */
 	bool respaced; /* a tab or an unusual space was replaced */

@@ -72,6 +72,17 @@ static void line_ends_spaces_and_capitals_read_as_the_clean_file(void **state)
 		expect_clean(files[i], strlen(files[i]));
 }
 
+static void another_code_page_gets_a_warning(void **state)
+{
+	(void)state;
+	expect(xstrdup(CLEAN "label \xb1\xb1\xbe\xa9"), ":5: warning: the line is read as", true);
+	expect(xstrdup(CLEAN "label \xcc\xee\xf1\xea"), ":5: warning: the line is read as", true);
+	expect(xstrdup(CLEAN "label Gr\xf6\xdf"
+			     "e\xa0\x96\xa0"
+			     "5\xb0"),
+	       "warning", false);
+}
+
 static void what_is_not_text_is_refused_by_its_cause(void **state)
 {
 	(void)state;
@@ -238,6 +249,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_encoding_reads_as_the_clean_file),
 		cmocka_unit_test(line_ends_spaces_and_capitals_read_as_the_clean_file),
+		cmocka_unit_test(another_code_page_gets_a_warning),
 		cmocka_unit_test(what_is_not_text_is_refused_by_its_cause),
 		cmocka_unit_test(the_limit_on_sessions_is_exact),
 		cmocka_unit_test(the_limits_on_a_line_a_label_and_the_file_are_exact),
