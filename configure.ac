@@ -50,5 +50,11 @@ HARDEN([HARDEN_CFLAGS], [-fPIE])
 HARDEN([HARDEN_LDFLAGS], [-fPIE -pie])
 HARDEN([HARDEN_LDFLAGS], [[-Wl,-z,relro,-z,now]])
 
+AC_ARG_WITH([systemd-unit-dir],
+	[AS_HELP_STRING([--with-systemd-unit-dir=DIR], [@<:@PREFIX/lib/systemd/system@:>@])],
+	[unitdir=$withval], [unitdir='${prefix}/lib/systemd/system'])
+AS_CASE([$unitdir], [yes | no], [AC_MSG_ERROR([--with-systemd-unit-dir needs a directory])])
+AC_SUBST([unitdir])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
