@@ -71,16 +71,27 @@ def test_floors_include_only_downwards(sources):
             if floor_of(header) not in reach(floor_of(name))] == []
 
 
-def test_no_modules_include_each_other_in_a_circle(sources):
-    """A module is a .c file and the header of the same name."""
-    graph = {}
-    for name, header in includes(sources):
-        if name[:-2] != header[:-2]:
-            graph.setdefault(name[:-2], set()).add(header[:-2])
+def circle(edges):
+    """One circle among (from, to) pairs, or None."""
+    graph = graphlib.TopologicalSorter()
+    for start, end in edges:
+        graph.add(end, start)
     try:
-        graphlib.TopologicalSorter(graph).prepare()
+        graph.prepare()
     except graphlib.CycleError as error:
-        pytest.fail(" -> ".join(reversed(error.args[1])))
+        return " -> ".join(error.args[1])
+    return None
+
+
+def test_no_headers_include_each_other_in_a_circle(sources):
+    assert circle(includes(sources)) is None
+
+
+def test_no_modules_use_each_other_in_a_circle(sources):
+    """A module is a .c file with the header of the same name."""
+    uses = [(name[:-2], header[:-2]) for name, header in includes(sources)]
+    assert circle((user, used) for user, used in uses
+                  if user != used and f"{used}.c" in sources) is None
 
 
 @pytest.mark.parametrize("library", LIBRARIES)
