@@ -132,6 +132,12 @@ static const struct link *top_of(const struct host *host, const struct link *lin
 	return link;
 }
 
+/* One like fe80::1, as against one that was made from a MAC address or at random. */
+static bool recurs_on_other_links(const struct addr *addr)
+{
+	return addr_is_link_local(addr) && wire_get32(addr->bytes + 8) == 0;
+}
+
 /*
  * Whether an address is this host's, for a packet on the link `seen`. If another device alone has
  * it, such as a VLAN on top of that link, that device becomes *owner.
@@ -153,7 +159,7 @@ static bool is_ours(const struct host *host, const struct addr *addr, const stru
 		elsewhere = links_by_index(&host->links, address->ifindex);
 		count++;
 	}
-	if (count == 0 || (seen != NULL && addr_is_link_local(addr)))
+	if (count == 0 || (seen != NULL && recurs_on_other_links(addr)))
 		return false;
 	if (count == 1 && elsewhere != NULL && !(elsewhere->flags & IFF_LOOPBACK))
 		*owner = elsewhere;

@@ -298,6 +298,11 @@ static void renew(struct watch *watch, enum side from, mono_us now)
 {
 	struct watched_end *other = &watch->ends[!from];
 
+	/* An end that goes quiet sends nothing more to show that its Poll is over. */
+	if ((watch->ends[from].packet.flags & BFD_FINAL) && may_be_quiet(watch, !from)) {
+		other->tx_us = other->packet.desired_tx_us;
+		other->rx_us = other->packet.required_rx_us;
+	}
 	watch->ends[from].live_until =
 		may_be_quiet(watch, from) ? TIME_NEVER : now + silence_limit(watch, from);
 	if (may_be_quiet(watch, !from))
