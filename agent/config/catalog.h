@@ -19,9 +19,11 @@ struct catalog {
 	void (*release)(void *item); /* frees what an item points to; may be NULL */
 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): a declaration takes none */
 #define CATALOG_EACH(type, each, catalog)                                                          \
 	for (type *each = (void *)(catalog)->first; (each) != NULL;                                \
 	     (each) = (void *)((const struct item *)(each))->next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Returns NULL for an unknown name. */
 void *catalog_find(const struct catalog *catalog, const char *name);
