@@ -337,25 +337,10 @@ void bfd_session_sent(struct bfd_session *session, mono_us when, struct bfd_cont
 	timers_plan(session, context);
 }
 
-static struct session_end describe_end(const struct bfd_packet *packet)
-{
-	return (struct session_end){
-		.discr = packet->my_discr,
-		.desired_tx_us = packet->desired_tx_us,
-		.required_rx_us = packet->required_rx_us,
-		.required_echo_rx_us = packet->required_echo_rx_us,
-		.state = packet->state,
-		.diag = packet->diag,
-		.detect_mult = packet->detect_mult,
-		.demand = packet->flags & BFD_DEMAND,
-		.independent = packet->flags & BFD_INDEPENDENT,
-	};
-}
-
 void bfd_session_describe(const struct bfd_session *session, struct session_status *status)
 {
-	status->local = describe_end(&session->announced);
-	status->remote = describe_end(&session->remote);
+	status->local = session_end_of(&session->announced);
+	status->remote = session_end_of(&session->remote);
 	status->heard = session->heard;
 	status->polling = session->polling;
 	status->auth_type = session->key_type;

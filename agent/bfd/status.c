@@ -35,6 +35,21 @@ const struct obstacle_words obstacle_words[OBSTACLE_COUNT] = {
 				       "net.ipv6.conf.all.forwarding=1" },
 };
 
+struct session_end session_end_of(const struct bfd_packet *packet)
+{
+	return (struct session_end){
+		.discr = packet->my_discr,
+		.desired_tx_us = packet->desired_tx_us,
+		.required_rx_us = packet->required_rx_us,
+		.required_echo_rx_us = packet->required_echo_rx_us,
+		.state = packet->state,
+		.diag = packet->diag,
+		.detect_mult = packet->detect_mult,
+		.demand = packet->flags & BFD_DEMAND,
+		.independent = packet->flags & BFD_INDEPENDENT,
+	};
+}
+
 void status_init(struct session_status *status, enum bfd_state state, mono_us now, wall_us wall)
 {
 	*status = (struct session_status){

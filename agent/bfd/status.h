@@ -7,6 +7,7 @@
 #include <net/if.h>
 
 #include "agent/base/addr.h"
+#include "agent/bfd/packet.h"
 #include "agent/bfd/transition.h"
 
 /* What keeps a session, or its echoes, from being sent. */
@@ -43,6 +44,8 @@ struct session_end {
 	uint8_t state, diag, detect_mult;
 	bool demand, independent;
 };
+
+struct session_end session_end_of(const struct bfd_packet *packet);
 
 /* The part that seldom changes. A snapshot of it is consistent. */
 struct session_status {

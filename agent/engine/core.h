@@ -7,10 +7,10 @@
 #include <poll.h>
 
 #include "agent/base/hash.h"
+#include "agent/base/links.h"
 #include "agent/base/wheel.h"
 #include "agent/bfd/session.h"
 #include "agent/engine/engine.h"
-#include "agent/engine/links.h"
 #include "agent/engine/path.h"
 #include "agent/engine/sockets.h"
 

@@ -1,6 +1,5 @@
 #include "agent/engine/loop.h"
 
-#include <sched.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -19,7 +18,6 @@
 #define STEP_PAUSE_US 512
 #define STALL_NOTED_US (2 * MSEC)
 #define STALL_COUNTED_US (10 * MSEC)
-#define PRIORITY 10 /* above every ordinary thread, below the kernel's interrupt threads */
 
 /* A real-time thread that never rests would starve the rest of its core, or be throttled. */
 #define BUSY_LIMIT_US (5 * MSEC)
@@ -91,20 +89,6 @@ static bool lock_memory(void)
 			return false;
 	}
 	return mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) == 0;
-}
-
-static bool become_realtime(void)
-{
-	struct sched_param param = { .sched_priority = PRIORITY };
-	struct rlimit limit;
-
-	prctl(PR_SET_TIMERSLACK, 1000UL);
-	if (sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &param) == 0)
-		return true;
-	if (getrlimit(RLIMIT_RTPRIO, &limit) != 0 || limit.rlim_cur == 0)
-		return false;
-	param.sched_priority = (int)MIN(limit.rlim_cur, PRIORITY);
-	return sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &param) == 0;
 }
 
 static void note_lateness(struct core *core, struct turn *turn)
@@ -221,7 +205,8 @@ static void *loop_main(void *argument)
 	struct core *core = &loop->core;
 	struct turn turn = { .due = wheel_next(&core->wheel), .rested = clock_mono() };
 
-	core->report.health.realtime = become_realtime();
+	prctl(PR_SET_TIMERSLACK, 1000UL);
+	core->report.health.realtime = thread_set_realtime(true);
 	publish_report(loop);
 	bell_ring(loop->done_bell);
 	while (!loop->quit) {

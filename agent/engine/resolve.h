@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "agent/base/links.h"
 #include "agent/config/spec.h"
-#include "agent/engine/links.h"
 #include "agent/engine/path.h"
 
 struct resolver {

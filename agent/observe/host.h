@@ -1,7 +1,7 @@
 /* This host's interfaces and addresses, which tell whose a captured packet is and on which link. */
 #pragma once
 
-#include "agent/engine/links.h"
+#include "agent/base/links.h"
 #include "agent/observe/tracker.h"
 
 #define HOST_LOSSES 64

@@ -367,21 +367,6 @@ void watch_expire(struct watch *watch, mono_us blind_until, struct news *news)
 			 side, news);
 }
 
-static struct session_end session_end_of(const struct bfd_packet *packet)
-{
-	return (struct session_end){
-		.discr = packet->my_discr,
-		.desired_tx_us = packet->desired_tx_us,
-		.required_rx_us = packet->required_rx_us,
-		.required_echo_rx_us = packet->required_echo_rx_us,
-		.state = packet->state,
-		.diag = packet->diag,
-		.detect_mult = packet->detect_mult,
-		.demand = packet->flags & BFD_DEMAND,
-		.independent = packet->flags & BFD_INDEPENDENT,
-	};
-}
-
 void watch_describe(const struct watch *watch, struct session_status *status)
 {
 	const struct watched_end *local = &watch->ends[SIDE_LOCAL];

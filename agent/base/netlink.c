@@ -1,4 +1,4 @@
-#include "agent/engine/netlink.h"
+#include "agent/base/netlink.h"
 
 #include <errno.h>
 #include <string.h>

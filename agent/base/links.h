@@ -4,7 +4,7 @@
 #include <net/if.h>
 
 #include "agent/base/hash.h"
-#include "agent/engine/netlink.h"
+#include "agent/base/netlink.h"
 
 struct link {
 	struct hash_node by_index, by_name;

@@ -1,4 +1,4 @@
-#include "agent/engine/links.h"
+#include "agent/base/links.h"
 
 #include <errno.h>
 #include <fcntl.h>
