@@ -207,9 +207,10 @@ static wall_us param_time(struct request *request, const char *name, wall_us now
 struct period param_period(struct request *request, int64_t length_us)
 {
 	wall_us now = clock_wall();
+	bool open_ended = length_us == TIME_NEVER || param_text(request, "since") != NULL;
 	struct period period;
 
-	period.until = param_time(request, "until", now, TIME_NEVER);
+	period.until = param_time(request, "until", now, open_ended ? TIME_NEVER : now);
 	period.since = param_time(request, "since", now, MIN(period.until, now) - length_us);
 	if (period.since > period.until)
 		param_refuse(request, "since", "no later than \"until\"");
