@@ -33,6 +33,8 @@ struct hook_config {
 	char **argv; /* NULL-terminated; argv[0] is an absolute path */
 };
 
+void hook_config_free(struct hook_config *hook);
+
 /* `peer ADDRESS` in the observe block, with `label` and `description` under it. */
 struct observe_name {
 	struct addr peer;

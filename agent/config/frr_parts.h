@@ -60,6 +60,7 @@ struct frr {
 	char as[16]; /* of the BGP node */
 
 	struct catalog interfaces, subnets;
+	bool subnet_lengths[129]; /* those in use */
 	struct frr_interface *interface;
 };
 

@@ -116,6 +116,7 @@ static void read_address(struct frr *frr, const struct frr_line *line)
 		return;
 	catalog_enter(&frr->subnets, name_subnet(frr->vrf, subnet, (unsigned)length, name),
 		      line->number, sizeof(struct item));
+	frr->subnet_lengths[length] = true;
 
 	struct addr *first = own.family == AF_INET ? &interface->first_v4 : &interface->first_v6;
 	if (first->family != 0)
@@ -165,7 +166,8 @@ bool frr_is_on_link(const struct frr *frr, const char *vrf, const struct addr *a
 	char name[SUBNET_NAME_SIZE];
 
 	for (unsigned length = 1; length <= addr_size(address) * 8; length++)
-		if (catalog_find(&frr->subnets, name_subnet(vrf, *address, length, name)) != NULL)
+		if (frr->subnet_lengths[length] &&
+		    catalog_find(&frr->subnets, name_subnet(vrf, *address, length, name)) != NULL)
 			return true;
 	return false;
 }

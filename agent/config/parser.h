@@ -141,5 +141,4 @@ keyword_action services_snmp_agentx, services_snmp_standalone, services_snmp_dis
 extern const struct config config_defaults;
 void observed_draft_release(void *item);
 void hook_draft_release(void *item);
-void hook_config_free(struct hook_config *hook);
 void services_finish(struct parser *parser);

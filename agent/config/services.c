@@ -147,13 +147,6 @@ bool services_retention(struct parser *parser, const struct statement *statement
 	return true;
 }
 
-void hook_config_free(struct hook_config *hook)
-{
-	for (char **word = hook->argv; word != NULL && *word != NULL; word++)
-		free(*word);
-	free(hook->argv);
-}
-
 void hook_draft_release(void *item)
 {
 	struct hook_draft *draft = item;
