@@ -261,10 +261,13 @@ void runner_receive(struct core *core, struct runner *runner, enum drop drop,
 	if (packet->state == BFD_ADMIN_DOWN && bfd->remote.state != BFD_ADMIN_DOWN &&
 	    bfd->announced.state == BFD_DOWN)
 		mark(core, runner, TRANSITION_BEGIN, CAUSE_PEER_ADMIN_DOWN);
-	if (bfd_session_receive(bfd, packet, delivery->arrival, &core->context, &transition))
+
+	bool changed =
+		bfd_session_receive(bfd, packet, delivery->arrival, &core->context, &transition);
+	if (changed)
 		report(core, runner, &transition);
 	/* A packet like the one before only moves the deadline away. */
-	if (bfd->dirty || bfd->final_due || bfd->change_waits)
+	if (changed || bfd->dirty || bfd->final_due || bfd->change_waits)
 		settle(core, runner);
 }
 
