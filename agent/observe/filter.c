@@ -15,22 +15,25 @@
 /* Jumps go forwards, to the next place where their label is set, so a label can be used again. */
 enum label { NEXT, SKIP, TAG, TYPE, IPV6, OPTIONS, AUTH, ADVANCE, UDP, ACCEPT, REJECT };
 
+/* One array: given parallel ones, gcc 12 takes set_label() for pure and drops its calls. */
 struct program {
-	struct sock_filter code[PROGRAM_MAX];
-	uint8_t if_true[PROGRAM_MAX], if_false[PROGRAM_MAX]; /* enum label; NEXT once resolved */
+	struct step {
+		struct sock_filter code;
+		enum label if_true, if_false; /* NEXT once resolved */
+	} steps[PROGRAM_MAX];
 	unsigned short length;
 };
 
 static void emit(struct program *program, uint16_t code, uint32_t value)
 {
-	program->code[program->length++] = (struct sock_filter){ .code = code, .k = value };
+	program->steps[program->length++].code = (struct sock_filter){ .code = code, .k = value };
 }
 
 static void branch(struct program *program, uint16_t test, uint32_t value, enum label if_true,
 		   enum label if_false)
 {
-	program->if_true[program->length] = if_true;
-	program->if_false[program->length] = if_false;
+	program->steps[program->length].if_true = if_true;
+	program->steps[program->length].if_false = if_false;
 	emit(program, BPF_JMP | test | BPF_K, value);
 }
 
@@ -42,15 +45,16 @@ static void jump(struct program *program, enum label label)
 static void set_label(struct program *program, enum label label)
 {
 	for (unsigned at = 0; at < program->length; at++) {
+		struct step *step = &program->steps[at];
 		uint8_t distance = (uint8_t)(program->length - at - 1);
 
-		if (program->if_true[at] == label) {
-			program->code[at].jt = distance;
-			program->if_true[at] = NEXT;
+		if (step->if_true == label) {
+			step->code.jt = distance;
+			step->if_true = NEXT;
 		}
-		if (program->if_false[at] == label) {
-			program->code[at].jf = distance;
-			program->if_false[at] = NEXT;
+		if (step->if_false == label) {
+			step->code.jf = distance;
+			step->if_false = NEXT;
 		}
 	}
 }
@@ -193,9 +197,11 @@ static void assemble(struct program *program, bool ethernet, enum filter_tags ta
 bool filter_attach(int fd, bool ethernet, enum filter_tags tags)
 {
 	struct program program = { 0 };
-	struct sock_fprog attached = { .filter = program.code };
+	struct sock_filter code[PROGRAM_MAX] = { 0 };
+	struct sock_fprog attached = { .filter = code };
 
 	assemble(&program, ethernet, tags);
-	attached.len = program.length;
+	for (; attached.len < program.length; attached.len++)
+		code[attached.len] = program.steps[attached.len].code;
 	return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &attached, sizeof(attached)) == 0;
 }
