@@ -7,7 +7,6 @@
 
 #include "web/api.h"
 #include "web/render.h"
-#include "web/routes.h"
 
 static bool run_control(struct request *request, struct reply *reply, unsigned status,
 			bool (*control)(void *context, struct buf *messages, struct error *error))

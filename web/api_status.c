@@ -52,8 +52,8 @@ static void add_engine_problems(json_t *list, const struct scene *scene)
 			    "all sessions are switched off; set bfdAdminStatus to enabled");
 	if (engine->overflows > 0)
 		add_problem(list, "engine", "notice",
-			    "%" PRIu64 " packets were lost to a full receive queue; raise "
-			    "net.core.rmem_max, or filter what floods the BFD ports",
+			    "%" PRIu64 " packets were lost to a full receive queue; set the "
+			    "sysctl net.core.rmem_max=16777216, then stop and start the agent",
 			    engine->overflows);
 	if (engine_advice(engine) != NULL)
 		add_problem(list, "engine", "notice", "%s", engine_advice(engine));

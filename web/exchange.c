@@ -27,6 +27,16 @@ json_t *request_json(struct request *request)
 	return json;
 }
 
+unsigned status_of_error(const struct error *error)
+{
+	static const unsigned statuses[] = {
+		[ERROR_INVALID] = 400,	   [ERROR_NOT_FOUND] = 404, [ERROR_CONFLICT] = 409,
+		[ERROR_UNAVAILABLE] = 503, [ERROR_SYSTEM] = 500,
+	};
+
+	return statuses[error->kind];
+}
+
 void reply_add_header(struct reply *reply, const char *name, const char *format, ...)
 {
 	va_list arguments;

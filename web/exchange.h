@@ -79,6 +79,8 @@ typedef bool handler(struct request *request, struct reply *reply);
 /* The body as JSON, or NULL with the request's error set. */
 json_t *request_json(struct request *request);
 
+unsigned status_of_error(const struct error *error);
+
 void reply_add_header(struct reply *reply, const char *name, const char *format, ...)
 	PRINTF_LIKE(3, 4);
 

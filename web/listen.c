@@ -1,13 +1,10 @@
 #include "web/listen.h"
 
 #include <errno.h>
-#include <libgen.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
-
-#include "agent/base/file.h"
 
 #define SOCKET_TYPE (SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK)
 #define SOCKET_MODE 0660
@@ -15,11 +12,10 @@
 static bool make_way(const struct sockaddr_un *address, struct error *error)
 {
 	const char *path = address->sun_path;
-	struct sockaddr_un copy = *address;
 	struct stat status;
 
 	if (lstat(path, &status) != 0)
-		return file_make_folder(dirname(copy.sun_path), 0755, error);
+		return true;
 	if (!S_ISSOCK(status.st_mode))
 		return error_set(error, ERROR_CONFLICT,
 				 "%s exists and is no socket; choose another with --socket", path);

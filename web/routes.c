@@ -50,16 +50,6 @@ static const struct route routes[] = {
 	{ "POST", "/api/v1/logout", api_logout, RIGHT_NONE, PACE_FREE, "" },
 };
 
-unsigned status_of_error(const struct error *error)
-{
-	static const unsigned statuses[] = {
-		[ERROR_INVALID] = 400,	   [ERROR_NOT_FOUND] = 404, [ERROR_CONFLICT] = 409,
-		[ERROR_UNAVAILABLE] = 503, [ERROR_SYSTEM] = 500,
-	};
-
-	return statuses[error->kind];
-}
-
 static bool answer_asset(struct request *request, struct reply *reply)
 {
 	const struct asset *asset = asset_find(request->path);

@@ -10,5 +10,3 @@
  * that any number of clients keep only a few processors busy.
  */
 void routes_answer(struct request *request, struct reply *reply, sem_t *turns);
-
-unsigned status_of_error(const struct error *error);
