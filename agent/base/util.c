@@ -113,13 +113,21 @@ size_t text_utf8_size(const char *text, size_t available)
 	return size;
 }
 
+/* U+202A to U+202E and U+2066 to U+2069, with which a label could turn a whole line around. */
+static bool overrides_direction(const uint8_t *bytes)
+{
+	return bytes[0] == 0xe2 && ((bytes[1] == 0x80 && bytes[2] >= 0xaa && bytes[2] <= 0xae) ||
+				    (bytes[1] == 0x81 && bytes[2] >= 0xa6 && bytes[2] <= 0xa9));
+}
+
 void text_make_printable(char *text)
 {
 	for (size_t left = strlen(text); left > 0;) {
 		const uint8_t *bytes = (const uint8_t *)text;
 		size_t size = text_utf8_size(text, left);
 		bool control = bytes[0] < 0x20 || bytes[0] == 0x7f ||
-			       (size == 2 && bytes[0] == 0xc2 && bytes[1] < 0xa0);
+			       (size == 2 && bytes[0] == 0xc2 && bytes[1] < 0xa0) ||
+			       (size == 3 && overrides_direction(bytes));
 
 		if (size == 0 || control) {
 			size = MAX(size, 1);

@@ -22,15 +22,21 @@
 void hook_process_drop_capabilities(void)
 {
 	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
-	struct __user_cap_data_struct none[_LINUX_CAPABILITY_U32S_3] = { 0 };
+	struct __user_cap_data_struct held[_LINUX_CAPABILITY_U32S_3] = { 0 },
+				      kept[_LINUX_CAPABILITY_U32S_3] = { 0 };
 	unsigned long bits = (unsigned long)prctl(PR_GET_SECUREBITS) | SECBIT_NOROOT;
 
 	/* Root gets every capability back from execve(), unless one of these two forbids it. */
 	if ((getuid() == 0 || geteuid() == 0) && prctl(PR_SET_SECUREBITS, bits, 0L, 0L, 0L) != 0)
 		prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L);
 
-	/* This empties the ambient set too. */
-	if (syscall(SYS_capset, &header, none) != 0)
+	/*
+	 * Memory is locked, so without CAP_IPC_LOCK this thread might not be able to allocate. With
+	 * the inheritable set, the ambient one is emptied too.
+	 */
+	syscall(SYS_capget, &header, held);
+	kept[0].effective = kept[0].permitted = held[0].effective & CAP_TO_MASK(CAP_IPC_LOCK);
+	if (syscall(SYS_capset, &header, kept) != 0)
 		log_warning("this host does not let the agent drop its capabilities for hooks");
 }
 

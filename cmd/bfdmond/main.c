@@ -8,10 +8,10 @@
 #include "agent/engine/carry.h"
 #include "cmd/bfdmond/daemon.h"
 #include "cmd/bfdmond/trial.h"
+#include "cmd/defaults.h"
 
 #define DEFAULT_CONFIG SYSCONFDIR "/bfdmon/bfdmond.conf"
 #define DEFAULT_STATE_DIR LOCALSTATEDIR "/lib/bfdmon"
-#define DEFAULT_SOCKET RUNSTATEDIR "/bfdmon/bfdmond.sock"
 #define EXIT_USAGE 2
 #define DESCRIPTORS_WANTED 65536 /* hooks inherit the limit, and some close every descriptor */
 

@@ -84,9 +84,12 @@ static void printable_text_keeps_letters_and_loses_controls(void **state)
 {
 	(void)state;
 	char text[] = "K\xc3\xb6ln\x1b[2J\xc2\x9b\xff\xc0\xaf\n\xe2\x82";
+	char turned[] = { 'a', (char)0xe2, (char)0x80, (char)0xae, 'b', 0 };
 
 	text_make_printable(text);
 	assert_string_equal(text, "K\xc3\xb6ln?[2J????????");
+	text_make_printable(turned);
+	assert_string_equal(turned, "a???b");
 }
 
 static void numbers_are_read_whole_and_within_bounds(void **state)

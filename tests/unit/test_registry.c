@@ -223,7 +223,6 @@ static void observed_sessions_keep_indexes_and_follow_names(void **state)
 	owner.retire(owner.context, 2);
 	assert_null(entry(2));
 	assert_true(identity_of(2).deleted);
-	rig_restart(OBSERVING);
 	assert_int_equal(adopt("192.0.2.2", "192.0.2.100"), 2);
 }
 
