@@ -1,8 +1,8 @@
 #include "mibs/library.h"
 
-#include <errno.h>
 #include <unistd.h>
 
+#include <net-snmp/agent/agent_callbacks.h>
 #include <net-snmp/agent/mib_modules.h>
 #include <net-snmp/library/large_fd_set.h>
 
@@ -18,6 +18,8 @@
 static struct {
 	bool started;
 	struct library_report *reading; /* while library_open() runs */
+	netsnmp_session **trap_sinks;
+	size_t trap_sink_count, trap_sink_capacity;
 } library;
 
 static int relay_log(int major, int minor, void *argument, void *unused)
@@ -110,6 +112,49 @@ static void start(const char *folder)
 	library.started = true;
 }
 
+/* Sinks of informs become the caller's. Those of traps go back, for send_v2trap() to serve. */
+static int sort_sink(int major, int minor, void *argument, void *unused)
+{
+	struct agent_add_trap_args *sink = argument;
+	struct library_report *report = library.reading;
+
+	(void)major, (void)minor, (void)unused;
+	sink->rc = SNMPERR_SUCCESS;
+	if (!sink->confirm) {
+		library.trap_sinks =
+			array_grow(library.trap_sinks, library.trap_sink_count,
+				   &library.trap_sink_capacity, sizeof(netsnmp_session *));
+		library.trap_sinks[library.trap_sink_count++] = sink->ss;
+	} else if (report->inform_count < LIBRARY_INFORM_SINKS) {
+		report->inform_sessions[report->inform_count++] = sink->ss;
+	} else {
+		config_perror("too many sinks of informs");
+		snmp_close(sink->ss);
+	}
+	return 0;
+}
+
+static void read_lines(const char *folder)
+{
+	snmp_register_callback(SNMP_CALLBACK_APPLICATION, SNMPD_CALLBACK_REGISTER_NOTIFICATIONS,
+			       sort_sink, NULL);
+	if (library.started)
+		read_configs();
+	else
+		start(folder);
+	snmp_unregister_callback(SNMP_CALLBACK_APPLICATION, SNMPD_CALLBACK_REGISTER_NOTIFICATIONS,
+				 sort_sink, NULL, 1);
+	for (size_t i = 0; i < library.trap_sink_count; i++) {
+		netsnmp_session *session = library.trap_sinks[i];
+
+		add_trap_session(session,
+				 session->version == SNMP_VERSION_1 ? SNMP_MSG_TRAP
+								    : SNMP_MSG_TRAP2,
+				 0, (int)session->version);
+	}
+	library.trap_sink_count = 0;
+}
+
 /* The library passes over a file that it cannot read, and takes the name for a list. */
 static bool check_file(const char *file, struct error *error)
 {
@@ -130,10 +175,7 @@ static bool read_file(const char *file, const char *folder, struct error *error)
 
 	if (done) {
 		netsnmp_ds_set_string(NETSNMP_DS_LIBRARY_ID, NETSNMP_DS_LIB_OPTIONALCONFIG, file);
-		if (library.started)
-			read_configs();
-		else
-			start(folder);
+		read_lines(folder);
 		done = store_engine(engine_path, &library.reading->system, error);
 	}
 	free(engine_path);
@@ -172,9 +214,12 @@ bool library_open(const char *file, const char *folder, struct library_report *r
 	opened = read_file(file, folder, error) && open_ports(report, error);
 	library.reading = NULL;
 	hide_descriptors();
-	if (!opened)
-		library_close();
-	return opened;
+	if (opened)
+		return true;
+	while (report->inform_count > 0)
+		snmp_close(report->inform_sessions[--report->inform_count]);
+	library_close();
+	return false;
 }
 
 void library_close(void)

@@ -7,11 +7,15 @@
 
 #include "mibs/netsnmp.h"
 
+#define LIBRARY_INFORM_SINKS 16
+
 /* What the library made of the file. */
 struct library_report {
 	struct mib_system system;
 	char addresses[128];
-	char complaint[256]; /* its first, or empty */
+	char complaint[256];					/* its first, or empty */
+	netsnmp_session *inform_sessions[LIBRARY_INFORM_SINKS]; /* for the caller to close */
+	size_t inform_count;
 	bool grants_access;
 	bool quiet; /* set by the caller: do not log the complaints again */
 };

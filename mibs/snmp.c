@@ -124,10 +124,12 @@ static void publish(const struct snmp_service *service)
 		.standalone = service->mode == &standalone_mode,
 		.notifications = serving->mib.notifications,
 		.traps_sent = serving->traps.sent,
-		.traps_waiting = serving->traps.waiting,
-		.traps_skipped = serving->traps.skipped,
 	};
 
+	for (const struct traps *traps = &serving->traps; traps != NULL; traps = traps->next) {
+		health.traps_waiting = MAX(health.traps_waiting, traps->waiting);
+		health.traps_skipped = MAX(health.traps_skipped, traps->skipped);
+	}
 	text_copy(health.detail, sizeof(health.detail), serving->detail);
 	pthread_mutex_lock(&agent->notes_lock);
 	agent->notes.snmp = health;
@@ -140,9 +142,13 @@ static bool is_done(struct snmp_service *service)
 
 	if (service->stop_at == TIME_NEVER)
 		return false;
-	traps_hurry(&serving->traps);
-	return traps_idle(&serving->traps) || serving->state != SNMP_STATE_SERVING ||
-	       clock_mono() >= service->stop_at;
+
+	bool idle = true;
+	for (struct traps *traps = &serving->traps; traps != NULL; traps = traps->next) {
+		traps_hurry(traps);
+		idle = idle && traps_idle(traps);
+	}
+	return idle || serving->state != SNMP_STATE_SERVING || clock_mono() >= service->stop_at;
 }
 
 static void *run(void *argument)
@@ -153,8 +159,9 @@ static void *run(void *argument)
 	serving_enter(serving);
 	for (;;) {
 		take_orders(service);
-		traps_follow(&serving->traps, service->mode != NULL && serving->mib.notifications,
-			     clock_mono());
+		for (struct traps *traps = &serving->traps; traps != NULL; traps = traps->next)
+			traps_follow(traps, service->mode != NULL && serving->mib.notifications,
+				     clock_mono());
 		publish(service);
 		if (is_done(service))
 			break;
@@ -178,7 +185,7 @@ struct snmp_service *snmp_service_start(struct agent *agent, const struct snmp_c
 	serving->bell = bell_open();
 	pthread_mutex_init(&serving->lock, NULL);
 	pthread_mutex_init(&service->orders_lock, NULL);
-	traps_open(&serving->traps, agent);
+	traps_open(&serving->traps, agent, "traps", 0);
 	journal_subscribe(agent->journal, serving->bell);
 	give_orders(service, config);
 	take_orders(service);

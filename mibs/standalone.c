@@ -1,7 +1,7 @@
 /* An agent of our own: Net-SNMP has the ports, the access rules and the sinks, and asks us. */
 #include "agent/base/thread.h"
+#include "mibs/informs.h"
 #include "mibs/library.h"
-#include "mibs/serving.h"
 
 #define RETRY_US (2 * SEC)
 
@@ -13,6 +13,7 @@ struct standalone {
 	struct library_report report;
 	netsnmp_handler_registration *registrations[MIB_ROOTS];
 	struct mib_set *set;
+	struct informs *informs;
 };
 
 static void answer_get(struct mib *mib, netsnmp_request_info *request)
@@ -143,22 +144,27 @@ static void try_open(struct standalone *standalone)
 	serving->mib.system = &standalone->report.system;
 	serving->mib.uptime_zero = clock_mono() - (int64_t)netsnmp_get_agent_uptime() * MIB_TICK_US;
 	register_roots(standalone);
+	for (size_t i = 0; i < standalone->report.inform_count; i++)
+		standalone->informs = informs_add(standalone->informs, serving,
+						  standalone->report.inform_sessions[i]);
 	report_open(standalone);
 }
 
-static void notify(struct serving *serving)
+/* Returns when to be called again at the latest. */
+static mono_us notify(struct serving *serving)
 {
 	const struct notice *notice = traps_take(&serving->traps, clock_mono());
 	netsnmp_variable_list *variables;
 
 	if (notice == NULL)
-		return;
+		return traps_due(&serving->traps);
 	variables = variables_of_notice(notice, serving->mib.agent->registry);
 	serving_leave(serving);
 	send_v2trap(variables);
 	snmp_free_varbind(variables);
 	serving_enter(serving);
 	traps_confirm(&serving->traps);
+	return 0;
 }
 
 static void standalone_step(void *self, mono_us until)
@@ -167,12 +173,10 @@ static void standalone_step(void *self, mono_us until)
 	struct serving *serving = standalone->serving;
 
 	if (standalone->open) {
-		uint64_t sent = serving->traps.sent;
+		mono_us trap_due = notify(serving);
+		mono_us inform_due = informs_advance(standalone->informs, serving);
 
-		notify(serving);
-		until = sent != serving->traps.sent
-				? 0
-				: MIN(until, MAX(traps_due(&serving->traps), 0));
+		until = MIN(until, MIN(trap_due, inform_due));
 		serving_leave(serving);
 		library_serve(serving->bell, until);
 		serving_enter(serving);
@@ -197,6 +201,7 @@ static void standalone_close(void *self)
 	for (size_t i = 0; i < MIB_ROOTS; i++)
 		if (standalone->registrations[i] != NULL)
 			netsnmp_unregister_handler(standalone->registrations[i]);
+	informs_close(standalone->informs, standalone->serving);
 	if (standalone->open)
 		library_close();
 	standalone->serving->mib.system = NULL;

@@ -6,15 +6,17 @@
 
 #include "agent/base/log.h"
 
-#define CURSOR_NAME "traps"
 #define READ_BATCH 128
 #define QUIET_US (200 * MSEC) /* a mass event is over when nothing has come for this long */
 
-void traps_open(struct traps *traps, struct agent *agent)
+void traps_open(struct traps *traps, struct agent *agent, const char *name, uint64_t first_cursor)
 {
 	*traps = (struct traps){ .agent = agent };
-	if (!store_get_cursor(agent->store, CURSOR_NAME, &traps->stored))
-		traps->stored = 0;
+	text_copy(traps->name, sizeof(traps->name), name);
+	if (!store_get_cursor(agent->store, name, &traps->stored)) {
+		traps->stored = first_cursor;
+		store_set_cursor(agent->store, name, first_cursor);
+	}
 	traps->read = MIN(traps->stored, journal_last_id(agent->journal));
 }
 
@@ -41,7 +43,7 @@ static void store_cursor(struct traps *traps)
 	for (size_t i = 0; i < traps->window_count; i++)
 		cursor = MIN(cursor, traps->window[i].id - 1);
 	if (cursor != traps->stored)
-		store_set_cursor(traps->agent->store, CURSOR_NAME, cursor);
+		store_set_cursor(traps->agent->store, traps->name, cursor);
 	traps->stored = cursor;
 }
 

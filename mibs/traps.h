@@ -13,9 +13,13 @@
 #define TRAPS_BURST 64
 #define TRAPS_SPACING_US (2 * MSEC) /* once a burst is spent */
 
+#define TRAPS_NAME_SIZE 80
+
 struct traps {
 	struct agent *agent;
-	uint64_t read, stored; /* cursors in the journal */
+	char name[TRAPS_NAME_SIZE]; /* of the stored cursor */
+	struct traps *next;	    /* for the owner: those of further receivers */
+	uint64_t read, stored;	    /* cursors in the journal */
 
 	/* From head to merged they are ready to leave; from there to count they are single. */
 	struct notice *queue;
@@ -30,7 +34,8 @@ struct traps {
 	uint64_t sent, waiting, skipped; /* notifications, transitions, transitions */
 };
 
-void traps_open(struct traps *traps, struct agent *agent);
+/* A name that has no stored cursor yet begins after `first_cursor`. */
+void traps_open(struct traps *traps, struct agent *agent, const char *name, uint64_t first_cursor);
 void traps_close(struct traps *traps);
 
 /* Takes in what the journal has gained. While not `enabled`, all that is unsent is forgotten. */
