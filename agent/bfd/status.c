@@ -18,6 +18,8 @@ const struct obstacle_words obstacle_words[OBSTACLE_COUNT] = {
 	[OBSTACLE_NO_ROUTE] = { "no-route", "waiting for a route to the peer" },
 	[OBSTACLE_NOT_ON_LINK] = { "not-on-link", "the peer is not on a connected network; is this "
 						  "peer multihop?" },
+	[OBSTACLE_OTHER_ROUTE] = { "other-route", "the route to the peer leaves by another "
+						  "interface; change it, or remove local-address" },
 	[OBSTACLE_NO_IPV6] = { "no-ipv6", "this host has no IPv6" },
 	[OBSTACLE_NOT_LISTENING] = { "not-listening", "no listen line covers the local address, so "
 						      "the peer's packets cannot be received" },

@@ -117,11 +117,14 @@ static enum obstacle find_route(struct resolver *resolver, const struct session_
 		path->send_ifindex = route.to_this_host ? held_to : route.ifindex;
 		path_set_link(path, links_by_index(&resolver->links, route.ifindex));
 	}
+	/* Given a source address, the kernel's IPv6 takes the interface only as a hint. */
+	if (named && !device->is_vrf && !route.to_this_host && route.ifindex != held_to)
+		return OBSTACLE_OTHER_ROUTE;
 	if (!has_local) {
 		if (route.source.family == 0)
 			return OBSTACLE_NO_ADDRESS;
 		path->local = route.source;
-		path->local_is_fixed = !key->multihop;
+		path->local_is_fixed = !key->multihop && key->peer.family == AF_INET;
 	}
 	return fit_to_listens(resolver, !has_local, key->peer.family, path);
 }
