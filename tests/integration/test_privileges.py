@@ -100,7 +100,7 @@ def test_every_feature_works_within_the_units_capabilities_calls_and_address_fam
 
     def all_works():
         agent.wait_state(link.b_ip, "up")
-        wait_for(lambda: agent.session()["echo"]["active"])
+        wait_for(lambda: agent.session()["echo"]["received"])
         wait_for(lambda: agent.status()["observer"]["packets"])
         wait_for(lambda: agent.status()["snmp"]["state"] == "serving")
 
