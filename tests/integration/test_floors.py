@@ -9,8 +9,9 @@ from harness import ROOT
 
 # Each floor, and those right under it. Floors side by side do not know each other.
 FLOORS = {
-    "cmd/bfdmond": ["mibs", "web"],
-    "cmd/bfdmonctl": ["db"],
+    "cmd/bfdmond": ["cmd", "mibs", "web"],
+    "cmd/bfdmonctl": ["cmd", "web"],
+    "cmd": [],  # what both programs share
     "mibs": ["db"],
     "web": ["db"],
     "db": ["agent/engine", "agent/observe"],
@@ -26,7 +27,7 @@ LIBRARIES = {
     "microhttpd.h": "web",
     "curl/": "cmd/bfdmonctl",
     "pcap": "agent/observe",
-    "libmnl/": "agent/engine",
+    "libmnl/": "agent/base",
 }
 IMPURE_CALL = re.compile(
     r"\b(x?(malloc|calloc|realloc|reallocarray|strdup|asprintf)|clock_(mono|wall|gettime|sleep)"
@@ -71,27 +72,30 @@ def test_floors_include_only_downwards(sources):
             if floor_of(header) not in reach(floor_of(name))] == []
 
 
-def circle(edges):
-    """One circle among (from, to) pairs, or None."""
-    graph = graphlib.TopologicalSorter()
-    for start, end in edges:
-        graph.add(end, start)
-    try:
-        graph.prepare()
-    except graphlib.CycleError as error:
-        return " -> ".join(error.args[1])
-    return None
+def circles(edges):
+    """Circles among (from, to) pairs, until the pairs that are left have none."""
+    edges, found = sorted(set(edges)), []
+    while True:
+        graph = graphlib.TopologicalSorter()
+        for start, end in edges:
+            graph.add(end, start)
+        try:
+            graph.prepare()
+            return found
+        except graphlib.CycleError as error:
+            found.append(" -> ".join(error.args[1]))
+            edges.remove(tuple(error.args[1][-2:]))
 
 
 def test_no_headers_include_each_other_in_a_circle(sources):
-    assert circle(includes(sources)) is None
+    assert circles(includes(sources)) == []
 
 
 def test_no_modules_use_each_other_in_a_circle(sources):
     """A module is a .c file with the header of the same name."""
     uses = [(name[:-2], header[:-2]) for name, header in includes(sources)]
-    assert circle((user, used) for user, used in uses
-                  if user != used and f"{used}.c" in sources) is None
+    assert circles((user, used) for user, used in uses
+                   if user != used and f"{used}.c" in sources) == []
 
 
 @pytest.mark.parametrize("library", LIBRARIES)

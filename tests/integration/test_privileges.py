@@ -88,7 +88,7 @@ def allowed_calls(host):
 
 def test_every_feature_works_within_the_units_capabilities_calls_and_address_families(lab, link):
     link.b.forward()
-    Agent(link.b, LOOPING)
+    Agent(link.b, f"{LOOPING} peer {link.a_ip6}\n")  # the second is one to observe
     trace, hook, hooked = lab.dir / "trace", lab.dir / "hook", lab.dir / "hooked"
     hook.write_text(f"#!/bin/sh\necho >{hooked}\n")
     hook.chmod(0o700)
@@ -100,7 +100,7 @@ def test_every_feature_works_within_the_units_capabilities_calls_and_address_fam
 
     def all_works():
         agent.wait_state(link.b_ip, "up")
-        wait_for(lambda: agent.session()["echo"]["received"])
+        wait_for(lambda: agent.session(link.b_ip)["echo"]["received"])
         wait_for(lambda: agent.status()["observer"]["packets"])
         wait_for(lambda: agent.status()["snmp"]["state"] == "serving")
 
