@@ -27,6 +27,22 @@ def check(host, lab):
     return run
 
 
+@pytest.fixture
+def check_example(check, host, lab):
+    """The same, with a real file in the place of each that the text names."""
+    (lab.dir / "token").touch(0o600)
+    (lab.dir / "token").write_text("0123456789abcdef" * 2)
+    (lab.dir / "key").touch(0o600)
+    (lab.dir / "key").write_text(KEY)
+    (lab.dir / "snmpd.conf").touch(0o600)
+    host.run("openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", "/CN=example",
+             "-out", lab.dir / "cert.pem", "-keyout", lab.dir / "key.pem")
+    files = {"token-file": "token", "key-file": "key", "standalone": "snmpd.conf",
+             "tls": "cert.pem key.pem"}
+    return lambda text: check(re.sub(rf"^ *({'|'.join(files)}) /.*",
+                                     lambda line: f"{line[1]} {files[line[1]]}", text, flags=re.M))
+
+
 def test_every_mistake_is_told_with_its_line_and_the_agent_does_not_start(host):
     agent = Agent(host, """\
         bfd
@@ -103,19 +119,19 @@ def test_expired_keys_and_a_missing_hook_are_warnings(check):
     assert ":6: warning: cannot run the hook absent" in said
 
 
-def test_every_example_in_the_manual_is_valid(check):
+def test_every_example_in_the_manual_is_valid(check_example):
     examples = [(page.name, textwrap.dedent(text))
                 for page in [*ROOT.glob("README.md"), *ROOT.glob("docs/*.md")]
                 for text in re.findall(r"^ *```bfdmon\n(.*?)^ *```", page.read_text(), re.M | re.S)]
     assert examples
-    results = [(name, text, *check(text)) for name, text in examples]
+    results = [(name, text, *check_example(text)) for name, text in examples]
     assert [result for result in results if result[2] != 0] == []
 
 
-def test_the_example_file_is_valid_as_it_stands_and_with_every_line_in_use(check):
+def test_the_example_file_is_valid_as_it_stands_and_with_every_line_in_use(check, check_example):
     text = EXAMPLE.read_text()
     assert not re.search(r"^\s*peer ", text, re.M)
     status, said = check(text, 0o644)
     assert status == 0 and "warning" not in said
-    status, said = check(re.sub(r"^#", "", text, flags=re.M))
+    status, said = check_example(re.sub(r"^#", "", text, flags=re.M))
     assert status == 0, said
