@@ -9,7 +9,7 @@
 #include "db/history/pack.h"
 #include "db/report.h"
 
-#define LANE_CHUNK_MARKS 48 /* few enough that a chunk needs no overflow page */
+#define LANE_CHUNK_MARKS 24 /* few enough that a chunk needs no overflow page */
 #define LANE_MARKS_MAX (LANE_CHUNK_MARKS + 8)
 #define LANE_PACKED_MAX ((LANE_MARKS_MAX * 4 + 16) * PACK_MAX)
 

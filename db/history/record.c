@@ -187,6 +187,8 @@ static void insert_rows(struct recorder *recorder, const struct batch *batch,
 	struct sql *sql = recorder->sql;
 	struct stored_incident latest = { 0 };
 	sqlite3_stmt *newest = incidents_between(sql, 0, ID_MAX, true);
+	struct stored_transition rows[TRANSITIONS_AT_ONCE];
+	size_t count = 0;
 	bool failures = false;
 
 	incident_next(sql, newest, &latest);
@@ -200,8 +202,13 @@ static void insert_rows(struct recorder *recorder, const struct batch *batch,
 			failures = true;
 		}
 		if (entry_is_change(&row.entry))
-			transition_insert(sql, &row);
+			rows[count++] = row;
+		if (count == COUNT_OF(rows)) {
+			transitions_insert(sql, rows, count);
+			count = 0;
+		}
 	}
+	transitions_insert(sql, rows, count);
 	if (failures)
 		incident_save(sql, &latest);
 }

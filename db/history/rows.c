@@ -1,6 +1,7 @@
 #include "db/history/rows.h"
 
 #define EVIDENCE_PACKED_MAX ((7 + EVIDENCE_ARRIVALS) * PACK_MAX)
+#define TRANSITION_COLUMNS 11
 
 static uint8_t *evidence_pack(uint8_t *out, const struct evidence *evidence)
 {
@@ -26,22 +27,41 @@ static void evidence_unpack(struct unpacker *in, struct evidence *evidence)
 		evidence->arrival_age_us[evidence->arrival_count++] = (uint32_t)unpack(in);
 }
 
-void transition_insert(struct sql *sql, const struct stored_transition *stored)
+/* `packed` must last until the statement ran. */
+static void bind_transition(sqlite3_stmt *insert, int parameter,
+			    const struct stored_transition *stored, uint8_t *packed)
 {
 	const struct transition *transition = &stored->entry.transition;
-	uint8_t packed[EVIDENCE_PACKED_MAX];
-	/* With OR IGNORE, SQLite keeps no journal for undoing the single statement. */
-	sqlite3_stmt *insert = sql_query(
-		sql, "INSERT OR IGNORE INTO transition VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+	const int64_t numbers[TRANSITION_COLUMNS - 1] = {
 		(int64_t)transition->id, stored->entry.at, transition->time, transition->session,
 		transition->from, transition->to, transition->diag, transition->cause,
-		stored->lasted_us, (int64_t)stored->incident);
+		stored->lasted_us, (int64_t)stored->incident,
+	};
 
+	for (size_t i = 0; i < COUNT_OF(numbers); i++)
+		sqlite3_bind_int64(insert, parameter++, numbers[i]);
 	if (transition_is_failure(transition))
-		sql_bind_packed(insert, 11, packed, evidence_pack(packed, &transition->evidence));
+		sql_bind_packed(insert, parameter, packed, evidence_pack(packed, &transition->evidence));
 	else
-		sqlite3_bind_null(insert, 11);
-	sql_finish(sql, insert);
+		sqlite3_bind_null(insert, parameter);
+}
+
+void transitions_insert(struct sql *sql, const struct stored_transition *rows, size_t count)
+{
+	/* With OR IGNORE, SQLite keeps no journal for undoing the single statement. */
+#define INSERT "INSERT OR IGNORE INTO transition VALUES "
+#define ROW "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+#define FOUR(text) text "," text "," text "," text
+	uint8_t packed[TRANSITIONS_AT_ONCE][EVIDENCE_PACKED_MAX];
+
+	while (count > 0) {
+		int group = count >= TRANSITIONS_AT_ONCE ? TRANSITIONS_AT_ONCE : 1;
+		sqlite3_stmt *insert = sql_query(sql, group > 1 ? INSERT FOUR(FOUR(ROW)) : INSERT ROW);
+
+		for (int i = 0; i < group; i++, count--)
+			bind_transition(insert, 1 + i * TRANSITION_COLUMNS, rows++, packed[i]);
+		sql_finish(sql, insert);
+	}
 }
 
 sqlite3_stmt *transitions_between(struct sql *sql, uint64_t low, uint64_t high, bool descending)

@@ -10,7 +10,9 @@ struct stored_transition {
 	uint64_t incident;
 };
 
-void transition_insert(struct sql *sql, const struct stored_transition *stored);
+/* Starting a statement costs as much as a row does, so this many rows share one. */
+#define TRANSITIONS_AT_ONCE 16
+void transitions_insert(struct sql *sql, const struct stored_transition *rows, size_t count);
 
 /* Both ids are included. Read the result with transition_next(). */
 sqlite3_stmt *transitions_between(struct sql *sql, uint64_t low, uint64_t high, bool descending);

@@ -1,6 +1,7 @@
 #include "db/history/sql.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -43,14 +44,22 @@ bool sql_error(const struct sql *sql, struct error *error, const char *what)
 	}
 }
 
+/* Counting memory takes a lock in every allocation, which readers would share with the writer. */
+static void configure_library(void)
+{
+	sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+}
+
 bool sql_open(struct sql *sql, const char *path, enum sql_mode mode, int patience_ms)
 {
+	static pthread_once_t configured = PTHREAD_ONCE_INIT;
 	int flags = SQLITE_OPEN_NOMUTEX |
 		    (mode >= SQL_WRITE ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY) |
 		    (mode == SQL_CREATE ? SQLITE_OPEN_CREATE : 0);
 	/* A relative path that starts with "file:" would be taken for a URI. */
 	char *name = xasprintf("%s%s", path[0] == '/' ? "" : "./", path);
 
+	pthread_once(&configured, configure_library);
 	*sql = (struct sql){ 0 };
 	sql_check(sql,
 		  sqlite3_open_v2(name, &sql->db, flags, mode == SQL_PEEK ? "unix-none" : NULL));

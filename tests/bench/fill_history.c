@@ -5,8 +5,8 @@
  * journal and writer. An agent that is started on the folder takes the sessions up. The first one
  * has a tenth of all transitions, and now and then a thousand fail at once.
  *
- * It goes as fast as the writer can, or at the given rate, and prints as JSON the rate reached and
- * how long transitions waited for their commit.
+ * It goes as fast as the writer can, and prints as JSON the rate reached and how long transitions
+ * waited for their commit. With PER-SECOND they come at that rate, on the history's clock too.
  */
 #include <inttypes.h>
 #include <stdio.h>
@@ -135,17 +135,22 @@ static int compare_delays(const void *a, const void *b)
 	return (left > right) - (left < right);
 }
 
+static int64_t span_us(uint64_t total, uint64_t rate)
+{
+	return rate > 0 ? (int64_t)(total * SEC / rate) : SPAN_US;
+}
+
 static void fill(struct filler *filler, uint64_t total, uint64_t rate)
 {
 	mono_us began = __real_clock_mono();
-	mono_us end = clock_mono() + SPAN_US;
+	mono_us end = clock_mono() + span_us(total, rate);
 
 	while (filler->pushed < total) {
 		filler->delays_us[filler->pushed / ROUND] = __real_clock_mono();
 		for (int i = 0; i < ROUND && filler->pushed < total; i++)
 			change_one(filler,
 				   (end - clock_mono()) / (int64_t)(total - filler->pushed));
-		follow_writer(filler, rate > 0 ? began + (int64_t)(filler->pushed * SEC / rate) : 0,
+		follow_writer(filler, rate > 0 ? began + span_us(filler->pushed, rate) : 0,
 			      WAITING_MAX);
 	}
 	follow_writer(filler, 0, 0);
@@ -163,7 +168,7 @@ static bool fill_folder(const struct config *config, const char *folder, uint64_
 {
 	struct filler filler = { .sessions = (uint32_t)config->session_count };
 
-	fake_clock_boot(__real_clock_wall() - SPAN_US);
+	fake_clock_boot(__real_clock_wall() - span_us(total, rate));
 	filler.store = store_open(folder, &config->history, false, error);
 	if (filler.store == NULL)
 		return false;
