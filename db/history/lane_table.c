@@ -79,7 +79,10 @@ void lane_save(struct sql *sql, uint32_t session, const struct tail *tail)
 	if (tail->marks.count == 0)
 		return;
 
-	sqlite3_stmt *insert = sql_query(sql, "INSERT OR IGNORE INTO lane_tail VALUES (?1, ?2) ON CONFLICT (session) DO UPDATE SET marks = ?2", session);
+	sqlite3_stmt *insert = sql_query(sql,
+					 "INSERT OR IGNORE INTO lane_tail VALUES (?1, ?2) ON "
+					 "CONFLICT (session) DO UPDATE SET marks = ?2",
+					 session);
 	sql_bind_packed(insert, 2, packed, tail_pack(packed, tail));
 	sql_finish(sql, insert);
 }

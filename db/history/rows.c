@@ -33,15 +33,17 @@ static void bind_transition(sqlite3_stmt *insert, int parameter,
 {
 	const struct transition *transition = &stored->entry.transition;
 	const int64_t numbers[TRANSITION_COLUMNS - 1] = {
-		(int64_t)transition->id, stored->entry.at, transition->time, transition->session,
-		transition->from, transition->to, transition->diag, transition->cause,
-		stored->lasted_us, (int64_t)stored->incident,
+		(int64_t)transition->id,   stored->entry.at,  transition->time,
+		transition->session,	   transition->from,  transition->to,
+		transition->diag,	   transition->cause, stored->lasted_us,
+		(int64_t)stored->incident,
 	};
 
 	for (size_t i = 0; i < COUNT_OF(numbers); i++)
 		sqlite3_bind_int64(insert, parameter++, numbers[i]);
 	if (transition_is_failure(transition))
-		sql_bind_packed(insert, parameter, packed, evidence_pack(packed, &transition->evidence));
+		sql_bind_packed(insert, parameter, packed,
+				evidence_pack(packed, &transition->evidence));
 	else
 		sqlite3_bind_null(insert, parameter);
 }
@@ -56,7 +58,8 @@ void transitions_insert(struct sql *sql, const struct stored_transition *rows, s
 
 	while (count > 0) {
 		int group = count >= TRANSITIONS_AT_ONCE ? TRANSITIONS_AT_ONCE : 1;
-		sqlite3_stmt *insert = sql_query(sql, group > 1 ? INSERT FOUR(FOUR(ROW)) : INSERT ROW);
+		sqlite3_stmt *insert =
+			sql_query(sql, group > 1 ? INSERT FOUR(FOUR(ROW)) : INSERT ROW);
 
 		for (int i = 0; i < group; i++, count--)
 			bind_transition(insert, 1 + i * TRANSITION_COLUMNS, rows++, packed[i]);

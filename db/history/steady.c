@@ -108,15 +108,18 @@ mono_us steady_to_mono(const struct steady *steady, steady_us at)
 }
 
 /*
- * Whether the clock was behind in this era, as on a host that boots in 1970 and then finds NTP.
- * Believing it would move more of the earlier history than the era itself holds.
+ * Whether the clock was behind in this era and then came back to about where it had been, as on a
+ * host that boots in 1970 and then finds NTP. Believing it would move more of the earlier history
+ * than the era itself holds.
  */
 static bool era_is_dip(const struct era *eras, size_t position)
 {
 	int64_t displaced_us = 0;
 
 	for (size_t i = position - MIN(position, DIP_LOOK_BACK); i < position; i++) {
-		if (eras[i].skew_us > eras[position].skew_us)
+		int64_t depth_us = eras[i].skew_us - eras[position].skew_us;
+
+		if (llabs(eras[position + 1].skew_us - eras[i].skew_us) < depth_us / 8)
 			displaced_us += eras[i + 1].start - eras[i].start;
 	}
 	return displaced_us > eras[position + 1].start - eras[position].start;

@@ -14,5 +14,5 @@ void fake_clock_advance(int64_t duration_us);
 /* Moves the wall clock alone. */
 void fake_clock_step(int64_t step_us);
 
-/* Makes each reading take this long, so that a loop that waits for a deadline ends. */
+/* Each reading takes this long, so that a deadline comes. Keep it under a millisecond. */
 void fake_clock_creep(int64_t duration_us);

@@ -35,7 +35,7 @@ int rig_teardown(void **state)
 	struct rig *rig = *state;
 
 	/* A test that failed may have left the database locked. */
-	fake_clock_creep(100);
+	fake_clock_creep(900);
 	rig_close(rig);
 	int status = nftw(rig->folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
 	free(rig->path);
@@ -154,7 +154,8 @@ void rig_flap(struct rig *rig, uint32_t session, size_t changes)
 	while (changes-- > 0) {
 		bool up = rig->states[session] == BFD_UP;
 
-		rig_change(rig, session, up ? BFD_DOWN : BFD_UP, up ? CAUSE_TIMEOUT : CAUSE_HANDSHAKE);
+		rig_change(rig, session, up ? BFD_DOWN : BFD_UP,
+			   up ? CAUSE_TIMEOUT : CAUSE_HANDSHAKE);
 		fake_clock_advance(MSEC);
 	}
 	journal_drain(store_journal(rig->store));

@@ -49,7 +49,8 @@ static void become(struct model *model, uint32_t session, enum condition conditi
 	if (condition == model->present[session].condition)
 		return;
 	if (condition == CONDITION_UP && model->present[session].failed)
-		model->moments[session][model->now].outage = model->now - model->present[session].since;
+		model->moments[session][model->now].outage =
+			model->now - model->present[session].since;
 	model->present[session].condition = condition;
 	model->present[session].since = model->now;
 	model->present[session].failed = model->moments[session][model->now].failure;
@@ -64,7 +65,8 @@ static void change(struct model *model, uint32_t session, enum bfd_state to, enu
 		bool joins = model->last_failure >= 0 &&
 			     model->now - model->events[model->last_failure].second <= 2;
 
-		event.incident = joins ? model->events[model->last_failure].incident : model->event_count;
+		event.incident =
+			joins ? model->events[model->last_failure].incident : model->event_count;
 		model->last_failure = model->event_count;
 		model->moments[session][model->now].failure = true;
 	}
@@ -77,7 +79,8 @@ static void change_at_random(struct model *model, uint32_t session)
 {
 	enum bfd_state state = model->rig->states[session];
 	enum condition trying = model->present[session].condition == CONDITION_DOWN
-					? CONDITION_DOWN : CONDITION_STARTING;
+					? CONDITION_DOWN
+					: CONDITION_STARTING;
 
 	if (state == BFD_ADMIN_DOWN)
 		change(model, session, BFD_DOWN, CAUSE_ADMIN, CONDITION_STARTING);
@@ -86,7 +89,8 @@ static void change_at_random(struct model *model, uint32_t session)
 	else if (state != BFD_DOWN && roll(model, 8) == 0)
 		change(model, session, BFD_DOWN, CAUSE_PEER_ADMIN_DOWN, CONDITION_MAINTENANCE);
 	else if (state == BFD_UP)
-		change(model, session, BFD_DOWN, CAUSE_TIMEOUT + roll(model, CAUSE_PEER_RESTART), CONDITION_DOWN);
+		change(model, session, BFD_DOWN, CAUSE_TIMEOUT + roll(model, CAUSE_PEER_RESTART),
+		       CONDITION_DOWN);
 	else if (roll(model, 2) == 0)
 		change(model, session, BFD_UP, CAUSE_HANDSHAKE, CONDITION_UP);
 	else if (state == BFD_DOWN)
@@ -118,7 +122,8 @@ static void restart(struct model *model)
 {
 	for (uint32_t session = 1; session <= SESSIONS; session++) {
 		if (model->rig->states[session] != BFD_ADMIN_DOWN && roll(model, 2) == 0)
-			change(model, session, BFD_ADMIN_DOWN, CAUSE_AGENT_STOP, CONDITION_UNMONITORED);
+			change(model, session, BFD_ADMIN_DOWN, CAUSE_AGENT_STOP,
+			       CONDITION_UNMONITORED);
 		become(model, session, CONDITION_UNMONITORED);
 	}
 	rig_close(model->rig);
@@ -190,15 +195,19 @@ static void check_timeline(struct model *model, uint32_t session, int since, int
 
 	for (size_t i = 0; i < page.lanes[0].count; i++) {
 		const struct segment *segment = &page.lanes[0].segments[i];
-		struct availability expected = count_seconds(model, session, (segment->start - T0) / SEC, (segment->end - T0) / SEC);
+		struct availability expected = count_seconds(
+			model, session, (segment->start - T0) / SEC, (segment->end - T0) / SEC);
 
-		assert_memory_equal(segment->spent_us, expected.spent_us, sizeof(expected.spent_us));
+		assert_memory_equal(segment->spent_us, expected.spent_us,
+				    sizeof(expected.spent_us));
 		assert_int_equal(segment->failures, expected.failures);
-		assert_int_equal(segment->condition == CONDITION_DOWN, expected.spent_us[CONDITION_DOWN] > 0);
+		assert_int_equal(segment->condition == CONDITION_DOWN,
+				 expected.spent_us[CONDITION_DOWN] > 0);
 		if (segment->merged)
 			assert_true(resolution_us > 0);
 		else
-			assert_int_equal(expected.spent_us[segment->condition], segment->end - segment->start);
+			assert_int_equal(expected.spent_us[segment->condition],
+					 segment->end - segment->start);
 	}
 	timeline_page_free(&page);
 }
@@ -253,7 +262,9 @@ static struct incident count_incident(const struct model *model, int first)
 
 static void check_incidents(struct model *model, int since, int until)
 {
-	struct incident_query query = { { AT(since), AT(until) }, roll(model, 2), 0, 1 + roll(model, 200) };
+	struct incident_query query = {
+		{ AT(since), AT(until) }, roll(model, 2), 0, 1 + roll(model, 200)
+	};
 	struct incident_page page = rig_incidents(model->rig, query);
 	size_t count = 0;
 
@@ -267,7 +278,8 @@ static void check_incidents(struct model *model, int since, int until)
 		if (expected.end < AT(MAX(since, model->edge)) || expected.start >= AT(until))
 			continue;
 		assert_true(count < page.count);
-		assert_memory_equal(&page.rows[count++], &expected, offsetof(struct incident, sample_count));
+		assert_memory_equal(&page.rows[count++], &expected,
+				    offsetof(struct incident, sample_count));
 	}
 	assert_int_equal(page.count, count);
 	free(page.rows);
@@ -315,6 +327,7 @@ int main(void)
 	struct CMUnitTest tests[4];
 
 	for (size_t i = 0; i < COUNT_OF(tests); i++)
-		tests[i] = (struct CMUnitTest)RIG_TEST(reports_agree_with_the_model_before_and_after_retention);
+		tests[i] = (struct CMUnitTest)RIG_TEST(
+			reports_agree_with_the_model_before_and_after_retention);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

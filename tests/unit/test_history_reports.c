@@ -139,8 +139,18 @@ static void a_step_back_reorders_nothing_and_keeps_durations(void **state)
 	assert_int_equal(all.rows[1].lasted_us, 20 * SEC);
 	free(all.rows);
 	assert_spent(rig_availability(rig, 1, -3600, 200 - 3600), 180, 20);
-	reboot(rig, AT(0));
-	assert_spent(rig_availability(rig, 1, -3600, 200 - 3600), 180, 20);
+}
+
+static void a_step_back_is_not_undone_by_the_time_that_the_host_is_off(void **state)
+{
+	struct rig *rig = *state;
+
+	rig_add(rig, 1, BFD_UP);
+	clock_reach(1000);
+	step_clock(rig, -1);
+	rig_outage(rig, 1, 1010, 1020);
+	reboot(rig, AT(DAY));
+	assert_spent(rig_availability(rig, 1, 1000, 1020), 10, 10);
 }
 
 static void a_step_forward_adds_no_up_time_and_lengthens_no_outage(void **state)
@@ -218,10 +228,14 @@ static void a_failure_keeps_its_evidence(void **state)
 	};
 
 	rig_add(rig, 1, BFD_UP);
-	rig_push(rig, (struct transition){ .session = 1, .to = BFD_DOWN, .diag = DIAG_ECHO_FAILED,
-					   .cause = CAUSE_ECHO_TIMEOUT, .evidence = evidence });
+	rig_push(rig, (struct transition){ .session = 1,
+					   .to = BFD_DOWN,
+					   .diag = DIAG_ECHO_FAILED,
+					   .cause = CAUSE_ECHO_TIMEOUT,
+					   .evidence = evidence });
 
-	struct transitions all = rig_transitions(rig, (struct transition_query){ .period = ALWAYS });
+	struct transitions all =
+		rig_transitions(rig, (struct transition_query){ .period = ALWAYS });
 	const struct evidence *read = &all.rows[0].transition.evidence;
 	assert_int_equal(all.rows[0].transition.diag, DIAG_ECHO_FAILED);
 	assert_memory_equal(read, &evidence, offsetof(struct evidence, arrival_count) + 1);
@@ -362,6 +376,7 @@ int main(void)
 		RIG_TEST(time_after_a_crash_or_with_the_host_off_is_unmonitored),
 		RIG_TEST(a_handover_leaves_no_unmonitored_time),
 		RIG_TEST(a_step_back_reorders_nothing_and_keeps_durations),
+		RIG_TEST(a_step_back_is_not_undone_by_the_time_that_the_host_is_off),
 		RIG_TEST(a_step_forward_adds_no_up_time_and_lengthens_no_outage),
 		RIG_TEST(a_boot_in_1970_does_not_move_the_history),
 		RIG_TEST(a_deleted_session_is_listed_for_periods_in_which_it_lived),

@@ -103,6 +103,7 @@ static void a_clock_that_leaps_ahead_by_mistake_wipes_nothing(void **state)
 
 	rig_add(rig, 1, BFD_UP);
 	rig_outage(rig, 1, 10, 20);
+	clock_reach(30);
 	rig_flush(rig);
 	fake_clock_step(SEC * 1000 * DAY);
 	rig->config.retention_us = DAY * SEC;
@@ -153,7 +154,8 @@ int main(void)
 		RIG_TEST(the_size_limit_takes_the_oldest_and_gives_the_space_back),
 		RIG_TEST(no_size_limit_takes_the_newest_thousand),
 		RIG_TEST(a_clock_that_leaps_ahead_by_mistake_wipes_nothing),
-		RIG_TEST(an_expired_observed_session_goes_with_its_history_but_its_index_stays_used),
+		RIG_TEST(
+			an_expired_observed_session_goes_with_its_history_but_its_index_stays_used),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -122,7 +122,8 @@ static void a_crash_frees_no_id_and_no_index_that_was_not_committed(void **state
 	assert_true(store_index_was_used(rig->store, 2));
 	rig_flap(rig, 1, 1);
 
-	struct transitions all = rig_transitions(rig, (struct transition_query){ .period = ALWAYS });
+	struct transitions all =
+		rig_transitions(rig, (struct transition_query){ .period = ALWAYS });
 	assert_int_equal(all.count, 11);
 	assert_true(all.rows[10].transition.id > 15);
 	free(all.rows);
@@ -233,7 +234,7 @@ static void a_stop_while_locked_leaves_the_gap_to_the_next_start(void **state)
 	sqlite3 *lock = lock_database(rig);
 
 	rig_flap(rig, 1, 7);
-	fake_clock_creep(100);
+	fake_clock_creep(900);
 	store_close(rig->store, true);
 	fake_clock_creep(0);
 	sqlite3_close(lock);
@@ -276,12 +277,16 @@ static void a_corrupt_file_is_kept_and_its_numbers_stay_used(void **state)
 
 static void damage_to_any_table_leads_to_a_history_that_works(void **state)
 {
-	static const char *const tables[] = { "progress", "era", "id_jump", "follower", "word",
-		"session", "transition", "transition_cause", "lane_tail", "lane_chunk", "incident" };
+	static const char *const tables[] = {
+		"progress",  "era",	   "id_jump",	 "follower",
+		"word",	     "session",	   "transition", "transition_cause",
+		"lane_tail", "lane_chunk", "incident"
+	};
 	struct rig *rig = *state;
 
 	for (size_t i = 0; i < COUNT_OF(tables); i++) {
-		char *root = xasprintf("SELECT rootpage FROM sqlite_master WHERE name = '%s'", tables[i]);
+		char *root = xasprintf("SELECT rootpage FROM sqlite_master WHERE name = '%s'",
+				       tables[i]);
 
 		rig_close(rig);
 		spoil_page(rig->path, outsider_number(rig->path, root));
@@ -292,7 +297,8 @@ static void damage_to_any_table_leads_to_a_history_that_works(void **state)
 		rig_flush(rig);
 		assert_non_null(strstr(health_of(rig).set_aside, "history.db.corrupt-"));
 		assert_int_equal(outsider_number(rig->path, COUNT_ROWS), 100);
-		assert_int_equal(outsider_number(rig->path, "SELECT min(id) FROM history"), i * 100 + 1);
+		assert_int_equal(outsider_number(rig->path, "SELECT min(id) FROM history"),
+				 i * 100 + 1);
 	}
 }
 
@@ -313,7 +319,8 @@ static void damage_that_a_report_finds_starts_a_new_file_with_the_same_sessions(
 	rig_flush(rig);
 	clock_reach(30);
 	assert_spent(rig_availability(rig, 1, 0, 30), 20, 0, 0, 10);
-	assert_int_equal(outsider_number(rig->path, "SELECT id FROM session WHERE label = 's1'"), 1);
+	assert_int_equal(outsider_number(rig->path, "SELECT id FROM session WHERE label = 's1'"),
+			 1);
 }
 
 static void a_database_that_is_removed_is_begun_again(void **state)
@@ -326,7 +333,8 @@ static void a_database_that_is_removed_is_begun_again(void **state)
 	assert_int_equal(unlink(rig->path), 0);
 	rig_flap(rig, 1, 1);
 	rig_flush(rig);
-	assert_int_equal(outsider_number(rig->path, "SELECT id FROM history WHERE label = 's1'"), 3);
+	assert_int_equal(outsider_number(rig->path, "SELECT id FROM history WHERE label = 's1'"),
+			 3);
 }
 
 static void a_restored_backup_reuses_no_later_number(void **state)
