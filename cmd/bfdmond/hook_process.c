@@ -51,6 +51,20 @@ static const char *flag_text(bool flag)
 	return flag ? "1" : "0";
 }
 
+/* The address that the host chose, where the session left it open. */
+static void find_local_address(struct registry *registry, struct identity *who)
+{
+	const struct roster *roster = registry_acquire(registry);
+	const struct session_entry *session = roster_find(roster, who->index);
+	struct session_status status;
+
+	if (session != NULL) {
+		cell_read_status(session->cell, &status);
+		who->key.local = status.local_addr;
+	}
+	roster_release(roster);
+}
+
 /* Returns a NULL-terminated array; the caller frees it and each string. */
 static char **environment_new(struct agent *agent, const struct transition *transition,
 			      uint64_t missed)
@@ -61,6 +75,8 @@ static char **environment_new(struct agent *agent, const struct transition *tran
 	struct identity who = { 0 };
 
 	registry_identify(agent->registry, transition->session, &who);
+	if (who.key.local.family == 0)
+		find_local_address(agent->registry, &who);
 
 	const char *const variables[][2] = {
 		{ "PATH", "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin" },

@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 
+from flapping import flap_beside_a_healthy_session, flapping_config
 from harness import BUILD, ROOT, Agent, Peer, wait_for
 
 
@@ -82,14 +83,10 @@ def test_the_service_manager_hears_of_each_phase_and_the_watchdog_is_fed(lab, ho
 
 
 def test_a_blocked_log_disturbs_nothing_and_says_what_it_left_out(link):
-    agent = Agent(link.a, f"bfd\n peer 10.0.0.9\n  label {'x' * 250}\n peer {link.b_ip}\n",
-                  start=False).start(stderr=subprocess.PIPE, pipesize=4096)
-    Agent(link.b, f"bfd\n peer {link.a_ip}\n")
-    agent.wait_state(link.b_ip, "up")
-    for _ in range(1000):
-        agent.post("/api/v1/sessions/1/shutdown")
-        agent.post("/api/v1/sessions/1/enable")
-    assert agent.session(link.b_ip)["down_count"] == 0
+    agent = Agent(link.a, flapping_config(link), start=False)
+    agent.start(stderr=subprocess.PIPE, pipesize=4096)
+    flap_beside_a_healthy_session(link, agent, 1000)
+    transitions = agent.status()["last_transition"]
 
     with agent.process.popen.stderr as pipe:
         os.set_blocking(pipe.fileno(), False)
@@ -98,6 +95,6 @@ def test_a_blocked_log_disturbs_nothing_and_says_what_it_left_out(link):
         def accounted():
             text.extend(pipe.read() or b"")
             left_out = sum(map(int, re.findall(rb"(\d+) log lines were left out", text)))
-            return left_out > 0 and left_out + text.count(b"cause admin") == 2000
+            return left_out > 0 and left_out + text.count(b", cause ") == transitions
 
         wait_for(accounted)

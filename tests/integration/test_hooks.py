@@ -4,6 +4,7 @@ import json
 import re
 from pathlib import Path
 
+from flapping import flap_beside_a_healthy_session, flapping_config
 from harness import ROOT, Agent, Peer, wait_for
 
 # Appends its arguments, environment and capabilities to a file, as a line of JSON.
@@ -25,12 +26,6 @@ def program(lab, text):
 
 def lines(path):
     return path.read_text().splitlines() if path.exists() else []
-
-
-def flap(agent, index, times):
-    for _ in range(times):
-        agent.post(f"/api/v1/sessions/{index}/shutdown")
-        agent.post(f"/api/v1/sessions/{index}/enable")
 
 
 def test_a_hook_gets_the_facts_as_text_and_no_privilege(lab, link):
@@ -63,7 +58,8 @@ def test_hooks_run_in_order_for_each_session_and_eight_at_most(lab, host):
     peers = "".join(f" peer 127.0.1.{n}\n" for n in range(1, 13))
     agent = Agent(host, f"hook {hook}\nhook-timeout 60s\nbfd\n{peers}")
     for index in range(1, 13):
-        flap(agent, index, 2)
+        for verb in ["shutdown", "enable"] * 2:
+            agent.post(f"/api/v1/sessions/{index}/{verb}")
     wait_for(lambda: len(lines(out)) >= 8)
     gate.touch()
     wait_for(lambda: len(lines(out)) == 12 * 4 * 2)
@@ -99,18 +95,14 @@ def test_a_stuck_hook_disturbs_nothing_and_is_told_what_it_missed(lab, link):
         until [ -e {gate} ]; do sleep 0.1; done
         echo $BFDMON_MISSED $BFDMON_ID >> {out}
         """)
-    agent = Agent(link.a, f"hook {hook}\nhook-timeout 100s\n"
-                          f"bfd\n peer 10.0.0.9\n peer {link.b_ip}\n")
-    Agent(link.b, f"bfd\n peer {link.a_ip}\n")
-    agent.wait_state(link.b_ip, "up")
-    flap(agent, 1, 1000)
+    agent = Agent(link.a, f"hook {hook}\nhook-timeout 100s\n" + flapping_config(link))
+    flap_beside_a_healthy_session(link, agent, 1000)
     gate.touch()
     last = agent.status()["last_transition"]
     wait_for(lambda: any(line.endswith(f" {last}") for line in lines(out)), timeout=120)
     missed = sum(int(line.split()[0]) for line in lines(out))
     assert missed == agent.status()["hooks"]["missed"] > 0
     assert len(lines(out)) + missed == len(agent.transitions())
-    assert agent.session(link.b_ip)["down_count"] == 0
 
 
 def test_hooks_follow_a_reload_and_hear_of_the_stop(lab, host):
