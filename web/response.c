@@ -66,7 +66,7 @@ static ssize_t pump_read(void *context, uint64_t position, char *out, size_t roo
 		buf_clear(&pump->piece);
 		pump->sent = 0;
 		pump->flow = fill_in_turn(pump->stream, &pump->piece, pump->visitor->crowd);
-		if (last)
+		if (last && pump->flow == FLOW_IDLE)
 			pump->flow = FLOW_END;
 	}
 

@@ -17,7 +17,7 @@
 #define STACK_SIZE (512 * 1024)
 #define READER_IDLE_SECONDS 300 /* a pager may hold up an export */
 #define TURNED_AWAY_SECONDS 2
-#define DRAIN_US (500 * MSEC)
+#define DRAIN_US (2 * SEC)
 #define TLS_PRIORITIES "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"
 
 struct server {
@@ -169,7 +169,8 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 	};
 	visitor_begin(visitor);
 	answer(server, connection, &request, &reply);
-	set_patience(connection, READER_IDLE_SECONDS);
+	set_patience(connection, reply.stream != NULL || reply.file >= 0 ? READER_IDLE_SECONDS
+									 : CROWD_IDLE_SECONDS);
 	if (reply.stream != NULL && reply.stream->endless && !visitor_follow(visitor)) {
 		reply_free(&reply);
 		return refuse(connection, 503, CROWD_FOLLOWERS, "streams of events");

@@ -95,7 +95,7 @@ def test_a_backup_is_a_whole_database_and_leaves_no_file(lab, link):
     assert not list(agent.state_dir.glob("backup*"))
 
 
-def test_events_are_live_filtered_and_resumable_and_tell_of_the_stop(host):
+def test_events_are_live_filtered_and_resumable(host):
     agent = Agent(host, "bfd\n" + idle_peers(2))
     agent.post("/api/v1/sessions/1/shutdown")
     first, = agent.transitions()
@@ -112,9 +112,13 @@ def test_events_are_live_filtered_and_resumable_and_tell_of_the_stop(host):
     assert Events(agent, "?after=0", {"Last-Event-ID": str(first["id"])}).next() == later[0]
     assert "Last-Event-ID" in refusal(
         agent.request("GET", "/api/v1/events", headers={"Last-Event-ID": "x"}), 400)
+
+
+def test_a_stream_ends_with_every_transition_of_the_stop(host):
+    agent = Agent(host, "bfd\n" + idle_peers(300))
+    events = Events(agent)
     agent.stop()
-    assert live.next()[1]["cause"] == "agent-stop"
-    assert live.next() is None
+    assert [data["cause"] for _, data in iter(events.next, None)] == ["agent-stop"] * 300
 
 
 def test_a_slow_consumer_is_told_how_many_events_it_missed(host):
