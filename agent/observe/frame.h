@@ -9,9 +9,6 @@
 
 #define FRAME_TAGS_MAX 2
 
-/* Copies of one packet, made by stacked interfaces or by a mirror, are no further apart. */
-#define FRAME_COPY_WINDOW_US MSEC
-
 enum direction { DIRECTION_UNKNOWN, DIRECTION_TO_HOST, DIRECTION_FROM_HOST, DIRECTION_PASSING };
 
 /* One control packet as it was seen. It points to nothing, so it outlives its frame. */

@@ -7,6 +7,7 @@
 #include "agent/observe/watch.h"
 
 #define OWNER_CHECK_US SEC
+#define COPY_WINDOW_US MSEC
 
 struct track {
 	struct hash_node node;
@@ -18,6 +19,11 @@ struct track {
 	struct session_cell *cell;
 	struct timer timer;
 	struct watch watch;
+	struct original {
+		mono_us time;
+		struct bfd_packet packet;
+		uint64_t vantage;
+	} originals[2]; /* by enum side: the last packet that was not a copy */
 	TAILQ_ENTRY(track) stray;
 };
 
@@ -340,6 +346,20 @@ static void count(struct track *track, enum side from, mono_us now)
 				      periodic ? watch_detect_time(&track->watch) : 0);
 }
 
+/* A packet is seen on each device that it crosses, and by each capture of that device. */
+static bool is_copy(struct original *original, const struct sighting *sighting,
+		    const struct place *place)
+{
+	uint64_t vantage = (uint64_t)sighting->ifindex << 32 | place->tap << 16 |
+			   (uint32_t)sighting->vlans[0] << 2 | sighting->direction;
+
+	if (vantage != original->vantage && sighting->time - original->time < COPY_WINDOW_US &&
+	    memcmp(&original->packet, &sighting->packet, sizeof(original->packet)) == 0)
+		return true;
+	*original = (struct original){ sighting->time, sighting->packet, vantage };
+	return false;
+}
+
 static void follow(struct tracker *tracker, struct track *track, const struct sighting *sighting,
 		   const struct place *place)
 {
@@ -347,7 +367,7 @@ static void follow(struct tracker *tracker, struct track *track, const struct si
 		addr_equal(&sighting->source, &track->key.local) ? SIDE_LOCAL : SIDE_REMOTE;
 	struct news news;
 
-	if (watch_is_copy(&track->watch, from, sighting))
+	if (is_copy(&track->originals[from], sighting, place))
 		return;
 
 	enum drop drop = watch_admit(&track->watch, from, sighting, tracker->lost_until);

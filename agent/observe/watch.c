@@ -8,6 +8,12 @@
 #define UNMEASURED_INTERVAL_US SEC
 #define GAP_MAX_US (60 * SEC)
 
+/*
+ * When a link returns, the sender's kernel lets out what waited for ARP: old packets that say Up,
+ * and then the Down that followed them. So an Up with no handshake has to stand for this long.
+ */
+#define BACKLOG_US (10 * MSEC)
+
 void watch_init(struct watch *watch)
 {
 	*watch = (struct watch){ .blame = CAUSE_COUNT };
@@ -63,15 +69,6 @@ int64_t watch_detect_time(const struct watch *watch)
 		       tx_interval(watch, SIDE_LOCAL);
 	return (int64_t)watch->ends[SIDE_REMOTE].packet.detect_mult *
 	       tx_interval(watch, SIDE_REMOTE);
-}
-
-bool watch_is_copy(const struct watch *watch, enum side from, const struct sighting *sighting)
-{
-	const struct watched_end *end = &watch->ends[from];
-
-	return end->seen && sighting->drop == DROP_NONE &&
-	       sighting->time - end->last < MIN(FRAME_COPY_WINDOW_US, end->tx_us / 2) &&
-	       sighting->sequence == end->sequence && repeats(end, sighting);
 }
 
 static bool is_current(const struct watched_end *end, mono_us lost_until)
@@ -133,6 +130,11 @@ enum drop watch_admit(struct watch *watch, enum side from, const struct sighting
 		return DROP_AUTH_SEQUENCE;
 	}
 	return DROP_NONE;
+}
+
+static enum side usual_witness(const struct watch *watch)
+{
+	return watch->ends[SIDE_REMOTE].seen ? SIDE_REMOTE : SIDE_LOCAL;
 }
 
 /* The evidence is about the packets of `witness`. */
@@ -207,12 +209,18 @@ static void follow_speaker(struct watch *watch, enum side side, const struct bfd
 	const struct watched_end *end = &watch->ends[side];
 	bool first = before->my_discr == 0, alone = !watch->ends[!side].seen;
 	bool restarted = !first && before->my_discr != end->packet.my_discr;
-	enum side witness = watch->ends[SIDE_REMOTE].seen ? SIDE_REMOTE : SIDE_LOCAL;
+	enum side witness = usual_witness(watch);
 	struct transition next = { .mono = end->last,
 				   .to = end->packet.state,
 				   .diag = end->packet.diag,
 				   .cause = CAUSE_HANDSHAKE };
 
+	if (watch->state == BFD_DOWN && before->state == BFD_UP && next.to == BFD_UP) {
+		if (watch->resumed == 0)
+			watch->resumed = end->last;
+		return;
+	}
+	watch->resumed = 0;
 	if (side == SIDE_REMOTE) {
 		next.to = MAX(next.to, BFD_DOWN);
 		next.diag = next.to == BFD_UP || first ? DIAG_NONE : DIAG_NEIGHBOR_DOWN;
@@ -257,7 +265,7 @@ static void hear_peer(struct watch *watch, const struct bfd_packet *before, stru
 		watch->blame = CAUSE_COUNT;
 	} else if (watch->state == BFD_DOWN) {
 		/* A session that is Down already stays so, but from here on that is maintenance. */
-		if (admin && (first || before->state != BFD_ADMIN_DOWN))
+		if (admin && watch->resumed == 0 && (first || before->state != BFD_ADMIN_DOWN))
 			announce(watch,
 				 (struct transition){ .mono = remote->last,
 						      .kind = TRANSITION_BEGIN,
@@ -347,11 +355,20 @@ mono_us watch_deadline(const struct watch *watch, mono_us blind_until)
 	mono_us local = end_deadline(watch, SIDE_LOCAL, blind_until);
 	mono_us remote = end_deadline(watch, SIDE_REMOTE, blind_until);
 
-	return MIN(local, remote);
+	return watch->resumed != 0 ? watch->resumed + BACKLOG_US : MIN(local, remote);
 }
 
 void watch_expire(struct watch *watch, mono_us blind_until, struct news *news)
 {
+	if (watch->resumed != 0) {
+		announce(watch,
+			 (struct transition){
+				 .mono = watch->resumed, .to = BFD_UP, .cause = CAUSE_HANDSHAKE },
+			 usual_witness(watch), news);
+		watch->resumed = 0;
+		return;
+	}
+
 	mono_us deadline = watch_deadline(watch, blind_until);
 	enum side side =
 		end_deadline(watch, SIDE_LOCAL, blind_until) == deadline ? SIDE_LOCAL : SIDE_REMOTE;

@@ -32,6 +32,7 @@ struct watched_end {
 /* All zero, but for what watch_init() sets. */
 struct watch {
 	struct watched_end ends[2]; /* by enum side */
+	mono_us resumed; /* when a silent speaker was Up again, until that is believed; else 0 */
 	uint8_t state, diag;
 	uint8_t blame; /* enum cause, if the peer has ended the session; else CAUSE_COUNT */
 	bool dirty;    /* watch_describe() has something new */
@@ -45,9 +46,6 @@ struct news {
 
 void watch_init(struct watch *watch);
 
-/* Whether this is the packet before, seen again. */
-bool watch_is_copy(const struct watch *watch, enum side from, const struct sighting *sighting);
-
 /* Why the receiver would discard it. What was heard before `lost_until` may be out of date. */
 enum drop watch_admit(struct watch *watch, enum side from, const struct sighting *sighting,
 		      mono_us lost_until);
@@ -56,7 +54,7 @@ enum drop watch_admit(struct watch *watch, enum side from, const struct sighting
 void watch_take(struct watch *watch, enum side from, const struct sighting *sighting,
 		struct news *news);
 
-/* When the next end counts as silent, or TIME_NEVER. No silence starts before `blind_until`. */
+/* When time alone next changes something, or TIME_NEVER. No silence starts before `blind_until`. */
 mono_us watch_deadline(const struct watch *watch, mono_us blind_until);
 
 /* Call it once that deadline has passed. */

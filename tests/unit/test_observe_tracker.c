@@ -225,6 +225,29 @@ static void silence_is_down_at_the_detection_time_that_the_peer_allows(void **st
 	assert_int_equal(wire->last.diag, DIAG_CONTROL_EXPIRY);
 }
 
+static void old_packets_let_out_after_an_outage_are_no_recovery(void **state)
+{
+	struct wire *wire = established(state);
+
+	pass(wire, 2 * SEC);
+	show(wire, &wire->low);
+	show(wire, &wire->high);
+	show(wire, &wire->low);
+	say(wire, &wire->low, BFD_DOWN, DIAG_CONTROL_EXPIRY);
+	pass(wire, SEC);
+	assert_story(wire, "down/timeout ");
+}
+
+static void an_end_that_goes_on_after_a_silence_is_up_from_its_first_packet(void **state)
+{
+	struct wire *wire = established(state);
+
+	pass(wire, 2 * SEC);
+	talk(wire, &wire->low, &wire->high, 3);
+	assert_story(wire, "down/timeout up/handshake ");
+	assert_int_equal(wire->last.mono, wire->now - 2 * INTERVAL_US);
+}
+
 static void a_silent_peer_changes_nothing_until_the_local_end_says_so(void **state)
 {
 	struct wire *wire = established(state);
@@ -406,11 +429,12 @@ static void a_failed_mirror_ends_the_watch_with_no_alarm(void **state)
 	assert_story(wire, "end ");
 }
 
-static void a_packet_seen_twice_counts_once(void **state)
+static void a_packet_seen_on_two_devices_counts_once(void **state)
 {
 	struct wire *wire = established(state);
 
 	pass(wire, 20);
+	wire->high.ifindex = 7;
 	show(wire, &wire->high);
 	assert_int_equal(wire->cells[0].counters.packets_in, 4);
 }
@@ -466,6 +490,8 @@ int main(void)
 		TEST(the_lower_address_is_local_unless_the_other_is_the_hosts),
 		TEST(links_divide_single_hop_sessions_but_not_multihop_ones),
 		TEST(silence_is_down_at_the_detection_time_that_the_peer_allows),
+		TEST(old_packets_let_out_after_an_outage_are_no_recovery),
+		TEST(an_end_that_goes_on_after_a_silence_is_up_from_its_first_packet),
 		TEST(a_silent_peer_changes_nothing_until_the_local_end_says_so),
 		TEST(a_faster_rate_counts_only_after_its_poll),
 		TEST(demand_mode_is_not_silence_until_the_peer_gives_up),
@@ -479,7 +505,7 @@ int main(void)
 		TEST(lost_packets_are_no_silence_and_may_hide_a_restart),
 		TEST(a_failed_link_is_the_cause_on_the_host),
 		TEST(a_failed_mirror_ends_the_watch_with_no_alarm),
-		TEST(a_packet_seen_twice_counts_once),
+		TEST(a_packet_seen_on_two_devices_counts_once),
 		TEST(strays_stop_at_the_limit_and_give_way_to_a_working_session),
 		TEST(a_long_silent_session_expires),
 		TEST(a_session_that_the_owner_takes_over_is_let_go),
