@@ -94,8 +94,9 @@ def test_no_headers_include_each_other_in_a_circle(sources):
 def test_no_modules_use_each_other_in_a_circle(sources):
     """A module is a .c file with the header of the same name."""
     uses = [(name[:-2], header[:-2]) for name, header in includes(sources)]
-    assert circles((user, used) for user, used in uses
-                   if user != used and f"{used}.c" in sources) == []
+    found = circles((user, used) for user, used in uses
+                    if user != used and f"{used}.c" in sources)
+    assert not found, "\n".join(found)
 
 
 @pytest.mark.parametrize("library", LIBRARIES)

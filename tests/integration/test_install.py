@@ -6,7 +6,7 @@ import pytest
 
 from harness import BUILD, Lab
 
-UNIT = "lib/systemd/system/bfdmond.service"
+UNIT = "lib/systemd/system/bfdmon.service"
 
 
 def make(host, target, root):
@@ -58,11 +58,11 @@ def test_a_program_is_hardened(host, program):
 
 def test_systemd_scores_the_units_exposure_2_5_or_lower(host, prefix):
     said = host.run("systemd-analyze", "security", "--offline=true", prefix / UNIT).stdout
-    assert float(re.search(r"Overall exposure level for bfdmond.service: ([\d.]+)", said)[1]) <= 2.5
+    assert float(re.search(r"Overall exposure level for bfdmon.service: ([\d.]+)", said)[1]) <= 2.5
 
 
 def test_systemd_finds_no_fault_in_the_unit(host, prefix):
-    unit = host.lab.dir / "bfdmond.service"
+    unit = host.lab.dir / "bfdmon.service"
     unit.write_text((prefix / UNIT).read_text().replace("=/usr/local/", f"={prefix}/"))
     done = host.run("systemd-analyze", "verify", "--man=no", "--recursive-errors=no", unit)
     assert "bfdmond" not in done.stdout + done.stderr
