@@ -243,12 +243,17 @@ bool bfd_session_receive(struct bfd_session *session, const struct bfd_packet *p
 		return false;
 
 	uint32_t interval_before = bfd_session_tx_interval(session);
+	bool renumbered = remote.my_discr != session->remote.my_discr;
+
 	if (changed)
 		follow_peer(session, packet, to, context, transition);
 	session->remote = remote;
 	if (answered)
 		timers_end_poll(session, arrival);
 	timers_negotiate(session, changed, context);
+	/* Our Your Discriminator changes with it, and in demand mode each change is polled: 6.6. */
+	if (renumbered && (session->demanding || timers_remote_demands(session)))
+		bfd_session_poll(session);
 	if (bfd_session_tx_interval(session) != interval_before)
 		timers_plan(session, context);
 	return changed;

@@ -16,8 +16,9 @@ static void run_on(struct bfd_session *session)
 	uint8_t wire[BFD_PACKET_MAX];
 
 	session->params = params;
-	bfd_session_configure(session, &params, (struct bfd_ability){ true, true }, &context,
-			      &transition);
+	bfd_session_configure(session, &params,
+			      (struct bfd_ability){ .send_echo = true, .loop_echo = true },
+			      &context, &transition);
 	for (int step = 0; step < 8; step++, context.now += 70 * MSEC) {
 		bfd_session_expire(session, context.now, &context, &transition);
 		if (bfd_session_transmit(session, NULL, &context, wire) != 0)

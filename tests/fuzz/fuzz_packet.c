@@ -62,8 +62,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct bfd_session session;
 
 	bfd_session_init(&session, &params, 1, context.now, &context);
-	bfd_session_configure(&session, &params, (struct bfd_ability){ true, true }, &context,
-			      &transition);
+	bfd_session_configure(&session, &params,
+			      (struct bfd_ability){ .send_echo = true, .loop_echo = true },
+			      &context, &transition);
 	for (size_t at = 1; at + 2 <= size;) {
 		size_t length = MIN(data[at + 1], size - at - 2);
 		uint8_t *exact = xcalloc(length, 1); /* so that reading past the end is caught */

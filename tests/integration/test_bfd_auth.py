@@ -24,8 +24,8 @@ STRONGEST = "meticulous-keyed-sha1"
 
 
 def key(number, kind=STRONGEST, secret="secret", *lines):
-    return "\n  ".join([f" key {number}", f"key-hex {secret.encode().hex()}",
-                        f"cryptographic-algorithm {kind}", *lines]) + "\n"
+    given = f"key-hex {secret.hex()}" if isinstance(secret, bytes) else f"key-string {secret}"
+    return "\n  ".join([f" key {number}", given, f"cryptographic-algorithm {kind}", *lines]) + "\n"
 
 
 def signed_config(link, *keys):
@@ -83,7 +83,7 @@ def test_keys_roll_over_by_their_lifetimes_with_no_flap(link):
     change = instant(0.3)
     agent.reload(signed_config(
         link, key(1, STRONGEST, "secret", f"send-lifetime 2020-01-01T00:00:00Z {change}"),
-        key(2, STRONGEST, "next", f"send-lifetime {change} infinite")))
+        key(2, STRONGEST, b"next", f"send-lifetime {change} infinite")))
     wait_session(agent, lambda session: session["authentication"]["key_id"] == 2)
 
     bird.configure([link.a_ip], 50, 200,
@@ -148,7 +148,7 @@ def test_each_wrong_signature_has_its_reason_and_the_window_wraps(link):
 def test_frames_signed_by_ryu_are_accepted(link, name, kind):
     frames = dict(map(str.split, shared_data("captures/ryu-frames.hex").read_text().splitlines()))
     signed = bytes.fromhex(frames[f"data_auth_{name}"])[42:]
-    agent = Agent(link.a, signed_config(link, key(2, kind)))
+    agent = Agent(link.a, signed_config(link, key(2, kind, b"secret")))
     peer = Peer(link.b, link.b_ip, link.a_ip)
     peer.send_bytes(signed[:-1] + bytes([signed[-1] ^ 1]))
     peer.send_bytes(signed)

@@ -21,6 +21,10 @@ def test_the_peers_demand_stops_periodic_packets_until_it_is_withdrawn(link):
     agent.reload(bfd(peer_block(link.b_ip, "detect-multiplier 9")))
     assert peer.expect(lambda packet: packet.multiplier == 9).poll
     peer.send(demand=True, final=True)
+    peer.packet.my_discriminator = 2
+    peer.send(demand=True)
+    assert peer.expect(lambda packet: packet.your_discriminator == 2).poll
+    peer.send(demand=True, final=True)
     expect_after(peer, peer.send(poll=True), lambda packet: not packet.final and not packet.poll)
     assert_never_fell(agent)
 

@@ -45,6 +45,7 @@ def arriving_echo(host, ipv6):
 @pytest.mark.parametrize("ipv6", [False, True], ids=["ipv4", "ipv6"])
 def test_echoes_return_through_a_mere_forwarder_until_it_stops_forwarding(link, ipv6):
     near, far = (link.a_ip6, link.b_ip6) if ipv6 else (link.a_ip, link.b_ip)
+    link.a.sysctl("net.ipv4.conf.all.rp_filter", 1)
     link.b.forward()
     peer = Peer(link.b, far, near, echo_rx_us=20_000)
     agent = Agent(link.a, bfd(peer_block(far, *ECHO, "detect-multiplier 30")))
@@ -141,3 +142,14 @@ def test_echoes_run_both_ways_with_frr(link):
         assert wait_echoes(agent, 10, far)["echo"]["interval_us"] == 50_000
     wait_for(lambda: any(each["echo-packet-input"] >= 5 for each in frr.counters()))
     assert_never_fell(agent)
+
+
+def test_frrs_ipv6_echoes_are_addressed_to_us_and_stop_when_we_decline_them(link):
+    link.a.forward()
+    agent = Agent(link.a, bfd(peer_block(link.b_ip6)))
+    frr = Frr(link.b, bfd(peer_block(f"{link.a_ip6} interface eth0", "echo-mode")))
+    assert arriving_echo(link.a, True)[1] == link.a_ip6
+    agent.reload(bfd(peer_block(link.b_ip6, "echo receive-interval disabled")))
+    wait_for(lambda: frr.peers()[0]["remote-echo-receive-interval"] == 0)
+    sent = frr.counters()[0]["echo-packet-output"]
+    holds(lambda: frr.counters()[0]["echo-packet-output"] <= sent + 1, 0.3)

@@ -1,4 +1,4 @@
-"""A host whose interfaces, addresses and routes change under the agent, or that is short of some."""
+"""A host whose interfaces, addresses and routes change under the agent, or that lacks something."""
 
 import sys
 from pathlib import Path
@@ -139,7 +139,8 @@ def test_a_single_hop_session_never_sends_through_a_router(lab):
 
 def test_a_named_interface_outweighs_a_better_route(link):
     other = link.a.lab.link(link.a, link.a.lab.host("c"))
-    link.a.ip(f"route add {link.b_ip} via {other.b_ip}", f"route add {link.b_ip6} via {other.b_ip6}")
+    link.a.ip(f"route add {link.b_ip} via {other.b_ip}",
+              f"route add {link.b_ip6} via {other.b_ip6}")
     ends = (link.b_ip, link.a_ip), (link.b_ip6, link.a_ip6)
     peers = [Peer(link.b, *addresses) for addresses in ends]
     agent = Agent(link.a, bfd(*(peer_block(f"{far} interface eth0") for far, _ in ends)))

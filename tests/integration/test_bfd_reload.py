@@ -1,5 +1,7 @@
 """What peers see of a change at run time."""
 
+import random
+
 import pytest
 
 from bfd_tools import (assert_never_fell, bfd, expect_after, peer_block, scripted, verdict,
@@ -81,3 +83,38 @@ def test_listen_lines_come_and_go_under_a_running_session(link):
     agent.reload(bfd(" listen 10.0.0.9\n", peer_block(link.b_ip)))
     peer.expect(lambda packet: packet.source == "10.0.0.9")
     assert_never_fell(agent)
+
+
+def test_random_reloads_and_link_changes_harm_neither_the_agent_nor_a_bystander(link):
+    choice = random.Random(5880)
+    busy = link.a.lab.link(link.a, link.b)
+    settings = ["demand-mode", "echo-mode", "shutdown", "transmit-interval 20", "passive-mode",
+                "receive-interval 30", "authentication key-chain keys"]
+    chain = "key chain keys\n key 1\n  key-string x\n  cryptographic-algorithm keyed-md5\n"
+
+    def config(steady, addresses, wild=False):
+        keys = [each + kind for each in addresses for kind in ("", " multihop")]
+        if wild:
+            keys = [key + choice.choice(["", " interface eth1"]) for key in choice.sample(keys, 3)]
+        return bfd(peer_block(steady), *(
+            peer_block(key, *(line for line in choice.sample(settings, 2 * wild)
+                              if line != "echo-mode" or "multihop" not in key))
+            for key in keys)) + chain
+
+    link.b.forward()
+    ours = link.b_ip, [busy.b_ip, busy.b_ip6]
+    agent = Agent(link.a, config(*ours))
+    far = Agent(link.b, config(link.a_ip, [busy.a_ip, busy.a_ip6]))
+    agent.wait_all_up(5)
+    for turn in range(100):
+        agent.reload(config(*ours, wild=True))
+        if turn % 20 == 10:
+            busy.delete()
+            agent.reload(config(*ours, wild=True))
+            busy.create()
+    agent.reload(bfd(peer_block(link.b_ip)))
+    far.reload(bfd(peer_block(link.a_ip)))
+    agent.reload(config(*ours))
+    far.reload(config(link.a_ip, [busy.a_ip, busy.a_ip6]))
+    agent.wait_all_up(5)
+    assert agent.session(link.b_ip)["up_count"] == 1
