@@ -11,7 +11,6 @@
 #include "agent/base/thread.h"
 
 #define CLOSE_PATIENCE_US (3 * SEC)
-#define HAND_OVER_PATIENCE_US (50 * MSEC) /* peers are waiting for the next packet */
 #define FLUSH_MAX_US (86400 * SEC)
 
 static char *database_path(const char *folder)
@@ -144,7 +143,7 @@ void store_close(struct store *store, bool handing_over)
 	store->hurry++;
 	pthread_mutex_lock(&store->lock);
 	store->handing_over = handing_over;
-	store->stop_by = clock_mono() + (handing_over ? HAND_OVER_PATIENCE_US : CLOSE_PATIENCE_US);
+	store->stop_by = clock_mono() + CLOSE_PATIENCE_US;
 	ask_for_commit(store);
 	pthread_mutex_unlock(&store->lock);
 	writer_join(store->writer);

@@ -2,14 +2,14 @@
 
 #include <stdatomic.h>
 
-static _Atomic int64_t mono, skew_us, creep_us;
+static _Atomic int64_t mono, skew_us;
 
 mono_us __wrap_clock_mono(void);
 wall_us __wrap_clock_wall(void);
 
 mono_us __wrap_clock_mono(void)
 {
-	return mono += creep_us;
+	return mono;
 }
 
 wall_us __wrap_clock_wall(void)
@@ -21,7 +21,6 @@ void fake_clock_boot(wall_us wall)
 {
 	mono = SEC;
 	skew_us = wall - SEC;
-	creep_us = 0;
 }
 
 void fake_clock_advance(int64_t duration_us)
@@ -32,9 +31,4 @@ void fake_clock_advance(int64_t duration_us)
 void fake_clock_step(int64_t step_us)
 {
 	skew_us += step_us;
-}
-
-void fake_clock_creep(int64_t duration_us)
-{
-	creep_us = duration_us;
 }

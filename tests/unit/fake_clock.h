@@ -13,6 +13,3 @@ void fake_clock_advance(int64_t duration_us);
 
 /* Moves the wall clock alone. */
 void fake_clock_step(int64_t step_us);
-
-/* Each reading takes this long, so that a deadline comes. Keep it under a millisecond. */
-void fake_clock_creep(int64_t duration_us);

@@ -8,6 +8,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "agent/base/thread.h"
+
 #define PATIENCE_MS 60000
 
 int rig_setup(void **state)
@@ -35,8 +37,7 @@ int rig_teardown(void **state)
 	struct rig *rig = *state;
 
 	/* A test that failed may have left the database locked. */
-	fake_clock_creep(900);
-	rig_close(rig);
+	rig_close_as_time_flies(rig);
 	int status = nftw(rig->folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
 	free(rig->path);
 	free(rig->folder);
@@ -59,6 +60,20 @@ void rig_close(struct rig *rig)
 	if (rig->store != NULL)
 		store_close(rig->store, false);
 	rig->store = NULL;
+}
+
+static void *close_store(void *rig)
+{
+	rig_close(rig);
+	return NULL;
+}
+
+void rig_close_as_time_flies(struct rig *rig)
+{
+	pthread_t closer = thread_start("closer", close_store, rig);
+
+	for (; pthread_tryjoin_np(closer, NULL) != 0; clock_sleep(10 * MSEC))
+		fake_clock_advance(SEC);
 }
 
 void rig_flush(struct rig *rig)

@@ -35,6 +35,9 @@ void rig_open(struct rig *rig, bool resumed);
 void rig_close(struct rig *rig);
 void rig_flush(struct rig *rig);
 
+/* For a store that cannot commit, and waits for a deadline. */
+void rig_close_as_time_flies(struct rig *rig);
+
 /* Closes the store, and has a child open it, do some work and be killed. */
 void rig_crash_after(struct rig *rig, void (*work)(struct rig *));
 

@@ -234,11 +234,9 @@ static void a_stop_while_locked_leaves_the_gap_to_the_next_start(void **state)
 	sqlite3 *lock = lock_database(rig);
 
 	rig_flap(rig, 1, 7);
-	fake_clock_creep(900);
-	store_close(rig->store, true);
-	fake_clock_creep(0);
+	rig_close_as_time_flies(rig);
 	sqlite3_close(lock);
-	rig_open(rig, true);
+	rig_open(rig, false);
 	assert_int_equal(only_gap(rig).lost, 7);
 	rig_close(rig);
 	rig_open(rig, false);
