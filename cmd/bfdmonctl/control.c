@@ -53,7 +53,9 @@ static bool judge_new_run(struct call *call, const json_t *status)
 	const json_t *config = json_object_get(status, "config");
 
 	return !is_set(config, "error") ||
-	       error_set(&call->error, ERROR_CONFLICT, "%s", text_of(config, "error"));
+	       error_set(&call->error, ERROR_CONFLICT,
+			 "the restart failed, and the binary that ran before runs on: %s",
+			 text_of(config, "error"));
 }
 
 bool command_restart(struct call *call)

@@ -69,11 +69,13 @@ static void print_echo(const json_t *session)
 {
 	const json_t *echo = json_object_get(session, "echo");
 
+	if (!is_set(session, "echo"))
+		return;
 	if (is_set(echo, "interval_us"))
 		say_field("Echo", "every %s; %lld sent, %lld returned, %lld lost",
 			  duration_of(echo, "interval_us").text, number_of(echo, "sent"),
 			  number_of(echo, "received"), number_of(echo, "lost"));
-	else if (is_set(session, "echo"))
+	else
 		say_field("Echo", "%s",
 			  text_or(json_object_get(echo, "obstacle"), "text", "not running"));
 	if (is_set(echo, "rtt_us"))
