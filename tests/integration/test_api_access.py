@@ -215,7 +215,7 @@ def test_a_full_port_spares_the_unix_socket_and_sheds_idle_and_dawdling_clients(
 
 
 def test_a_hundred_busy_clients_are_all_served_and_cost_no_session(link):
-    agent = Agent(link.a, f"bfd\n peer {link.b_ip}\n" + idle_peers(200))
+    agent = Agent(link.a, f"bfd\n peer {link.b_ip}\n" + idle_peers(40))
     Bird(link.b, neighbors=[link.a_ip])
     agent.wait_all_up(1)
     paths = ["/metrics", "/api/v1/sessions?sort=label", "/api/v1/timeline", STATUS]

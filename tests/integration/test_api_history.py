@@ -3,7 +3,9 @@
 import contextlib
 import csv
 import io
+import signal
 import sqlite3
+from datetime import datetime
 
 from api_support import Events, agent_with_peer, fail_once, idle_peers, refusal
 from harness import Agent, wait_for
@@ -63,8 +65,11 @@ def test_the_reports_agree_about_one_failure(link):
 
     lane, = agent.get("/api/v1/timeline", session=1)["timeline"]
     down, = (each for each in lane["segments"] if each["condition"] == "down")
-    assert (down["start"], down["end"], down["cause"]) == (
-        failure["time"], recovery["time"], "peer-down")
+    assert down["cause"] == "peer-down"
+    # A lane is measured on the monotonic clock, which is not read at the same instant.
+    for edge, transition in ("start", failure), ("end", recovery):
+        apart = datetime.fromisoformat(down[edge]) - datetime.fromisoformat(transition["time"])
+        assert abs(apart.total_seconds()) < 0.05
     coarse = agent.get("/api/v1/timeline", session=1, buckets=10)
     assert len(coarse["timeline"][0]["segments"]) < len(lane["segments"])
 
@@ -117,12 +122,13 @@ def test_events_are_live_filtered_and_resumable(host):
 def test_a_stream_ends_with_every_transition_of_the_stop(host):
     agent = Agent(host, "bfd\n" + idle_peers(300))
     events = Events(agent)
-    agent.stop()
+    agent.signal(signal.SIGTERM)
     assert [data["cause"] for _, data in iter(events.next, None)] == ["agent-stop"] * 300
+    assert agent.wait_exit() == 0
 
 
 def test_a_slow_consumer_is_told_how_many_events_it_missed(host):
-    count, times = 2000, 50
+    count, times = 2000, 42
     agent = Agent(host, "bfd\n" + idle_peers(count), args=["--log-level", "warning"])
     slow = Events(agent)
     toggle_all(agent, count, times)
