@@ -89,7 +89,8 @@ static void remember(struct journal *journal, const struct entry *entry)
 	backlog_add(&journal->backlog, entry);
 	/* Steady time does not tell how long the host was off, so nothing before that is recent. */
 	if (transition_is_failure(&entry->transition) && entry->at >= journal->steady->anchor.since)
-		flaps_note(&journal->flaps, entry->transition.session, entry->at);
+		flaps_note(&journal->flaps, entry->transition.session, entry->at,
+			   JOURNAL_FLAP_WINDOW_US);
 	else if (entry->transition.kind == TRANSITION_END)
 		by_index_remove(&journal->flaps, entry->transition.session);
 }
@@ -330,7 +331,8 @@ unsigned journal_recent_failures(struct journal *journal, uint32_t session)
 {
 	lock_started(journal);
 	unsigned count = flaps_count(&journal->flaps, session,
-				     clock_mono() + journal->steady->anchor.offset_us);
+				     clock_mono() + journal->steady->anchor.offset_us,
+				     JOURNAL_FLAP_WINDOW_US);
 	pthread_mutex_unlock(&journal->lock);
 	return count;
 }

@@ -1,9 +1,6 @@
 #include "db/history/flaps.h"
 
-#include "db/journal.h"
-
 #define SLOTS 40
-#define SLOT_US (JOURNAL_FLAP_WINDOW_US / SLOTS)
 
 struct flap_record {
 	struct indexed indexed;
@@ -11,10 +8,10 @@ struct flap_record {
 	uint16_t failures[SLOTS];
 };
 
-void flaps_note(struct by_index *flaps, uint32_t session, steady_us at)
+void flaps_note(struct by_index *flaps, uint32_t session, steady_us at, int64_t window_us)
 {
 	struct flap_record *record = by_index_get(flaps, session, sizeof(*record));
-	int64_t slot = at / SLOT_US;
+	int64_t slot = at / (window_us / SLOTS);
 
 	for (int64_t stale = MAX(record->newest, slot - SLOTS) + 1; stale <= slot; stale++)
 		record->failures[stale % SLOTS] = 0;
@@ -23,14 +20,16 @@ void flaps_note(struct by_index *flaps, uint32_t session, steady_us at)
 		record->failures[slot % SLOTS]++;
 }
 
-unsigned flaps_count(const struct by_index *flaps, uint32_t session, steady_us now)
+unsigned flaps_count(const struct by_index *flaps, uint32_t session, steady_us now,
+		     int64_t window_us)
 {
 	const struct flap_record *record = by_index_find(flaps, session);
+	int64_t oldest = MAX(now / (window_us / SLOTS) - SLOTS + 1, 0);
 	unsigned count = 0;
 
 	if (record == NULL)
 		return 0;
-	for (int64_t slot = MAX(now / SLOT_US - SLOTS + 1, 0); slot <= record->newest; slot++)
+	for (int64_t slot = oldest; slot <= record->newest; slot++)
 		count += record->failures[slot % SLOTS];
 	return count;
 }

@@ -6,9 +6,7 @@
 #include "db/history/store_parts.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -17,13 +15,13 @@
 #include "db/history/record.h"
 #include "db/history/retention.h"
 #include "db/history/schema.h"
+#include "db/history/wal.h"
 
 #define BATCH_MAX 32768
 #define PACE_US (10 * MSEC) /* between the starts of two rounds, so that a trickle shares pages */
 #define HEARTBEAT_US (3 * SEC)
 #define RETRY_US (100 * MSEC)
 #define PATIENCE_MS 20
-#define CROWDED_FACTOR 16 /* times the usual length of the write-ahead log */
 #define ID_RESERVE_LOW (WATERMARK_ID_RESERVE * 9 / 10)
 
 struct writer {
@@ -39,7 +37,7 @@ struct writer {
 	bool holding;	/* the batch is taken and not committed */
 	uint64_t asked; /* store->asked when it was taken */
 	bool tidying;	/* retention has more to do */
-	int log_pages;
+	struct wal wal;
 
 	/* What the database has. */
 	bool primed;   /* the first commit of this run to this file */
@@ -72,23 +70,6 @@ static uint64_t note_unwritten(struct store *store)
 	return unwritten;
 }
 
-static int note_log_length(void *context, sqlite3 *db, const char *name, int pages)
-{
-	(void)db;
-	(void)name;
-	((struct writer *)context)->log_pages = pages;
-	return SQLITE_OK;
-}
-
-static void limit_log(struct writer *writer)
-{
-	char text[64];
-
-	snprintf(text, sizeof(text), "PRAGMA journal_size_limit = %" PRId64,
-		 2 * retention_log_pages(&writer->config) * SCHEMA_PAGE_SIZE);
-	sql_script(&writer->sql, text);
-}
-
 static bool connect_database(struct writer *writer, struct error *error)
 {
 	struct sql *sql = &writer->sql;
@@ -97,8 +78,7 @@ static bool connect_database(struct writer *writer, struct error *error)
 	schema_migrate(sql, &history_schema);
 	sql_script(sql, "PRAGMA secure_delete = OFF; PRAGMA temp_store = MEMORY");
 	if (sql_ok(sql)) {
-		/* This also turns off the checkpoints that SQLite would make inside a commit. */
-		sqlite3_wal_hook(sql->db, note_log_length, writer);
+		wal_watch(&writer->wal, sql);
 		return true;
 	}
 	store_note_damage(writer->store, sql);
@@ -134,7 +114,8 @@ static bool start_over(struct writer *writer, struct error *error)
 		unlinkat(store->folder_fd, DATABASE_NAME "-shm", 0);
 	}
 	if (done) {
-		store->damaged = writer->primed = false;
+		store->damaged = false;
+		writer->primed = false;
 		writer->replaced = true;
 		writer->identities_saved = writer->eras_saved = 0;
 	}
@@ -227,7 +208,7 @@ static bool commit(struct writer *writer, bool tidy, struct error *error)
 		store_note_damage(store, sql);
 		return sql_error(sql, error, "cannot write the history");
 	}
-	limit_log(writer);
+	wal_limit(&writer->wal, sql, retention_log_pages(&writer->config));
 	if (!writer->primed)
 		prime(writer);
 	uint64_t identities = identities_save(&store->identities, sql, writer->identities_saved);
@@ -244,29 +225,9 @@ static bool commit(struct writer *writer, bool tidy, struct error *error)
 	writer->identities_saved = identities;
 	writer->eras_saved = eras;
 	writer->reached = writer->batch.reached;
-	writer->primed = store->caught_up = true;
+	writer->primed = true;
+	store->caught_up = true;
 	return true;
-}
-
-/*
- * The log starts over only if a checkpoint reaches its end between two commits. Under constant load
- * the keeper's never do, so once it is long the writer makes one itself.
- */
-static void tend_log(struct writer *writer, bool now)
-{
-	struct store *store = writer->store;
-	int64_t usual = retention_log_pages(&writer->config);
-
-	store->crowded = writer->log_pages >= CROWDED_FACTOR * usual;
-	if (store->crowded && writer->sql.db != NULL) {
-		int pages = 0, copied = -1;
-
-		if (sqlite3_wal_checkpoint_v2(writer->sql.db, NULL, SQLITE_CHECKPOINT_PASSIVE,
-					      &pages, &copied) == SQLITE_OK)
-			store->crowded = copied < pages;
-	} else if (now || writer->log_pages >= usual) {
-		keeper_ask(store->keeper, CHORE_CHECKPOINT);
-	}
 }
 
 static uint64_t file_size(const struct store *store, const char *name)
@@ -326,7 +287,7 @@ static bool run_round(struct writer *writer)
 		publish(writer, error.text);
 		/* On a full disk, a log that can start over has room of its own. */
 		if (writer->sql.status == SQLITE_FULL)
-			tend_log(writer, true);
+			wal_tend(&writer->wal, &writer->sql, store, true);
 		return false;
 	}
 
@@ -338,7 +299,8 @@ static bool run_round(struct writer *writer)
 	publish(writer, NULL);
 	batch_free(batch);
 	if (!stopping)
-		tend_log(writer, first || (was_tidying && !writer->tidying));
+		wal_tend(&writer->wal, &writer->sql, store,
+			 first || (was_tidying && !writer->tidying));
 	return true;
 }
 
