@@ -5,7 +5,6 @@
 #include "agent/base/random.h"
 #include "agent/base/util.h"
 #include "agent/bfd/blame.h"
-#include "agent/bfd/timers.h"
 
 static bool admin_is_down(enum bfd_admin admin)
 {

@@ -1,9 +1,20 @@
-/* Inside the state machine: what we announce, and the Poll sequences that put it in force. */
+/* The intervals that we announce, and the Poll sequences that put them in force. */
 #pragma once
 
-#include "agent/bfd/session.h"
+#include "agent/bfd/variables.h"
 
 #define SLOW_INTERVAL_US 1000000U /* RFC 5880 6.8.3 */
+
+/* Starts a Poll sequence, unless one is under way. */
+void bfd_session_poll(struct bfd_session *session);
+
+uint32_t bfd_session_tx_interval(const struct bfd_session *session);
+int64_t bfd_session_detect_time(const struct bfd_session *session);
+
+/* Whether by now the peer has gone a whole detection time without a packet that we owed it. */
+bool bfd_session_starves_peer(const struct bfd_session *session, mono_us now);
+
+/* The rest is for the state machine alone. */
 
 /* Brings the announcement as near to what is wanted as the rules allow now. */
 void timers_negotiate(struct bfd_session *session, bool state_changed, struct bfd_context *context);
