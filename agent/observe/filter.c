@@ -127,7 +127,7 @@ static void load_extension_size(struct program *program, uint32_t unit)
 {
 	load(program, BPF_B, 1);
 	emit(program, BPF_ALU | BPF_MUL | BPF_K, unit);
-	emit(program, BPF_ALU | BPF_ADD | BPF_K, 8);
+	emit(program, BPF_ALU | BPF_ADD, 8);
 }
 
 /* Steps over the header whose type is in A, and leaves the next one's type there. */

@@ -1,6 +1,7 @@
 /* The captures that the configuration asks for, kept open and read as one stream. */
 #pragma once
 
+#include "agent/config/config.h"
 #include "agent/observe/capture.h"
 #include "agent/observe/host.h"
 

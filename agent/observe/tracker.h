@@ -9,7 +9,7 @@
 #include "agent/base/hash.h"
 #include "agent/base/wheel.h"
 #include "agent/observe/frame.h"
-#include "agent/observe/observer.h"
+#include "agent/observe/owner.h"
 
 /* Where a packet was seen. The names are zero-filled. */
 struct place {

@@ -9,15 +9,17 @@ import pytest
 from harness import Agent, Bird, Packet, holds, wait_for
 
 OBSERVE = "observe\n interface eth0\n"
+# Destination options, a whole fragment, authentication.
+EXTENSIONS = bytes.fromhex("2c000104 00000000  33000000 00000001  11020000" + "00000001" * 3)
 
 
 def frame(source, destination, packet, tags=(), port=3784):
-    """An Ethernet frame with no checksums. IPv6 gets a header of destination options."""
+    """An Ethernet frame with no checksums. IPv6 gets extension headers."""
     addresses = ipaddress.ip_address(source).packed + ipaddress.ip_address(destination).packed
     udp = struct.pack("!4H", 49152, port, 8 + len(bytes(packet)), 0) + bytes(packet)
     if ":" in source:
-        ip = struct.pack("!HIHBB32s4B4x", 0x86dd, 6 << 28, 8 + len(udp), 60, 255, addresses,
-                         17, 0, 1, 4)
+        ip = struct.pack("!HIHBB32s", 0x86dd, 6 << 28, len(EXTENSIONS + udp), 60, 255,
+                         addresses) + EXTENSIONS
     else:
         ip = struct.pack("!HBxH4xBB2x8s", 0x800, 0x45, 20 + len(udp), 255, 17, addresses)
     return (bytes.fromhex("020000000098 020000000099")

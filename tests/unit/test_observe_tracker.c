@@ -203,8 +203,8 @@ static void links_divide_single_hop_sessions_but_not_multihop_ones(void **state)
 {
 	struct wire *wire = *state;
 
-	for (char link = 'a'; link <= 'b'; link++) {
-		wire->place.interface[0] = link;
+	for (int link = 'a'; link <= 'b'; link++) {
+		wire->place.interface[0] = (char)link;
 		wire->high.multihop = true;
 		talk(wire, &wire->low, &wire->high, 1);
 	}
