@@ -1,6 +1,7 @@
 #include "web/listen.h"
 
 #include <errno.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
@@ -68,11 +69,13 @@ int listen_tcp(const struct addr *address, uint16_t port, struct error *error)
 	if (fd >= 0 && setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on)) == 0 &&
 	    bind(fd, &endpoint.any, length) == 0 && listen(fd, SOMAXCONN) == 0)
 		return fd;
-	error_errno(
-		error,
-		"the web cannot listen on %s port %u (choose another with \"listen\" in the web "
-		"block, or \"disable\" it)",
-		addr_format(address, text), port);
+
+	int failure = errno;
+	const char *advice = failure == EACCES
+				     ? "a port this low needs CAP_NET_BIND_SERVICE"
+				     : "change \"listen\" in the web block, or \"disable\" it";
+	error_set(error, ERROR_SYSTEM, "the web cannot listen on %s port %u: %s; %s",
+		  addr_format(address, text), port, strerror(failure), advice);
 	if (fd >= 0)
 		close(fd);
 	return -1;

@@ -37,8 +37,7 @@ void listing_init(struct listing *listing, const struct listing_kind *kind,
 /* Notes a page that was read, whose cursor is a number; 0 on the last. */
 void listing_set_page(struct listing *listing, size_t count, uint64_t next);
 
-/* Hands the listing to the reply. `head`, if not NULL, has the fields before the rows; it is taken.
- */
+/* The reply takes the listing, and `head`: the fields before the rows, or NULL. */
 bool listing_reply(struct listing *listing, struct reply *reply, json_t *head);
 
 /* Frees a listing that will not be sent, and returns false. */

@@ -1,5 +1,4 @@
-/* Values in the API's JSON form. None of this needs a running agent. Each returns a new reference.
- */
+/* Values in the API's JSON form, each a new reference. All but one need no running agent. */
 #pragma once
 
 #include <jansson.h>

@@ -276,8 +276,7 @@ struct server *server_start(struct site *site, int socket, struct access *access
 	if (server->daemon != NULL)
 		return server;
 	error_errno(error, "cannot start the HTTP server");
-	/* The library closes the socket after some failures only, so this much is all that is safe.
-	 */
+	/* The library closes the socket after some failures only, so close() is not safe. */
 	shutdown(socket, SHUT_RDWR);
 	server_release(server);
 	return NULL;

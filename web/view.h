@@ -33,8 +33,7 @@ bool view_in_maintenance(const struct session_view *view);
 bool view_is_failing(const struct session_view *view);
 bool view_is_flapping(const struct session_view *view);
 
-/* The longest recent gap between packets, in millionths of the detection time; at most all of it.
- */
+/* counters_recent_gap(), but at most the whole detection time. */
 uint32_t view_gap_ppm(const struct session_view *view, const struct scene *scene);
 
 /* The ones in use, or else those that were asked for. */

@@ -60,7 +60,8 @@ class Checker:
                 self.fields(inner, schema["properties"][name])
 
     def value(self, value, schema):
-        jsonschema.Draft202012Validator({**schema, "components": SPEC["components"]}).validate(value)
+        rooted = {**schema, "components": SPEC["components"]}
+        jsonschema.Draft202012Validator(rooted).validate(value)
         self.fields(value, schema)
 
     def call(self, method, path, status=200, body=None, query="", index=1):
