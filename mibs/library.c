@@ -11,6 +11,7 @@
 #include "agent/base/thread.h"
 
 #define APPLICATION "bfdmon"
+#define DEFAULT_ADDRESS "udp:161"
 #define FILE_SIZE_MAX (1 << 20)
 #define UDP_MESSAGE_MAX 65507
 
@@ -147,6 +148,8 @@ static void read_lines(const char *folder)
 	for (size_t i = 0; i < library.trap_sink_count; i++) {
 		netsnmp_session *session = library.trap_sinks[i];
 
+		/* So that "trapsess -v3" needs no "createUser" beside it. */
+		usm_create_user_from_session(session);
 		add_trap_session(session,
 				 session->version == SNMP_VERSION_1 ? SNMP_MSG_TRAP
 								    : SNMP_MSG_TRAP2,
@@ -187,7 +190,10 @@ static bool open_ports(struct library_report *report, struct error *error)
 	const char *ports =
 		netsnmp_ds_get_string(NETSNMP_DS_APPLICATION_ID, NETSNMP_DS_AGENT_PORTS);
 
-	text_copy(report->addresses, sizeof(report->addresses), ports != NULL ? ports : "udp:161");
+	text_copy(report->addresses, sizeof(report->addresses), ports != NULL ? ports : DEFAULT_ADDRESS);
+	/* Left to choose, the library answers a taken port by listening on IPv6 alone. */
+	if (ports == NULL)
+		netsnmp_ds_set_string(NETSNMP_DS_APPLICATION_ID, NETSNMP_DS_AGENT_PORTS, DEFAULT_ADDRESS);
 	report->grants_access = vacm_is_configured() != 0;
 	netsnmp_ds_set_boolean(NETSNMP_DS_APPLICATION_ID, NETSNMP_DS_AGENT_AGENTX_MASTER, 0);
 	return init_master_agent() == 0 ||

@@ -2,10 +2,11 @@
 
 import ipaddress
 import random
+import re
 import socket
 import struct
 
-from harness import Agent, Packet, Peer, SnmpClient, wait_for
+from harness import ROOT, Agent, Packet, Peer, SnmpClient, wait_for
 from harness.snmp import BFD_MIB, BFDMON_MIB
 
 ADMIN_STATUS, OPER_STATUS, NOTIFICATIONS, INDEX_NEXT = (
@@ -22,6 +23,10 @@ USER = ('createUser nms SHA-256 "auth secret" AES "priv secret"\n'
         "rwuser nms priv\n")
 V3 = ("-v3", "-u", "nms", "-l", "authPriv", "-a", "SHA-256", "-A", "auth secret",
       "-x", "AES", "-X", "priv secret")
+
+
+def guide_blocks(language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", (ROOT / "docs/snmp.md").read_text())
 
 
 def wait_snmp(agent, state):
@@ -45,7 +50,7 @@ def subagent(snmpd, config=ONE_PEER, *lines):
 def standalone(host, text, config=ONE_PEER, *lines, state="serving"):
     """An agent with this text as its snmpd.conf, which is at agent.snmp_path, and a client."""
     path = host.lab.unique("standalone.conf")
-    path.write_text("agentAddress udp:127.0.0.1:161\n" + text)
+    path.write_text(text)
     agent = Agent(host, config + "\n ".join(["snmp", f"standalone {path}", *lines]) + "\n")
     agent.snmp_path = path
     wait_snmp(agent, state)
@@ -53,7 +58,7 @@ def standalone(host, text, config=ONE_PEER, *lines, state="serving"):
 
 
 def far_end(link):
-    """The peer of ONE_PEER, which stays Up for minutes. Each later bring_up() is one flap."""
+    """The peer of ONE_PEER, which stays Up for minutes."""
     return Peer(link.b, link.b_ip, link.a_ip, multiplier=255)
 
 
@@ -68,12 +73,27 @@ def trapped(traps):
     return [trap.value(EVENT_ID) for trap in traps.traps(BFD_MIB)]
 
 
+def wait_trapped(traps, ids):
+    """Asserts that just these transitions are trapped, once each and in order."""
+    __tracebackhide__ = True
+    traps.wait_traps(BFD_MIB, len(ids))
+    assert trapped(traps) == ids
+
+
 def flap(agent, peer, times):
-    """Brings the session Up so many times, and returns owed() once the history has them."""
-    for _ in range(times):
-        peer.bring_up()
-    count = agent.session("core-1")["up_count"]
-    wait_for(lambda: sum(each["to"] == "up" for each in agent.transitions()) >= count)
+    """Brings core-1 Up so many times, and returns owed() once the history has them."""
+    session = agent.session("core-1")
+    ours = {"your_discriminator": session["discriminator"]}
+    count = session["up_count"]
+    for done in range(1, times + 1):
+        if done > 1 or session["state"] == "up":
+            peer.send(state="down", **ours)
+        peer.send(state="init", **ours)
+        if done % 50 == 0 or done == times:
+            wait_for(lambda: agent.session("core-1")["up_count"] == count + done)
+    wait_for(lambda: [each["time"] for each in agent.get(
+        "/api/v1/transitions", session=session["index"], order="desc", limit=1)["transitions"]
+    ] == [agent.session("core-1")["since"]])
     return owed(agent)
 
 

@@ -112,9 +112,9 @@ def test_six_flaps_between_two_polls_all_show_in_order(link):
     table = snmpd.walk(TRANSITIONS)
     rows = [[table[f"{TRANSITIONS}.{column}.{n}"] for column in (6, 8, 10, 11)]
             for n in range(seen + 1, snmpd.get(f"{BFDMON_MIB}.1.1.20.0") + 1)]
-    peer_restart, handshake = 8, 1
-    assert [row for row in rows if row[0] != 3] == 6 * [
-        [2, peer_restart, b"10.0.0.2", b"eth0"], [4, handshake, b"10.0.0.2", b"eth0"]]
+    peer_down, handshake = 7, 1
+    assert rows == 6 * [
+        [2, peer_down, b"10.0.0.2", b"eth0"], [4, handshake, b"10.0.0.2", b"eth0"]]
     assert [snmpd.get(f"{OWN_SESS}.{column}.1") for column in (12, 14)] == [6, 1]
 
 
