@@ -36,7 +36,7 @@ struct informs *informs_add(struct informs *list, struct serving *serving, netsn
 	receiver->discovers =
 		session->version == SNMP_VERSION_3 && session->securityEngineIDLen == 0;
 	usm_create_user_from_session(session);
-snprintf(name, sizeof(name), "informs to %s", receiver->address);
+	snprintf(name, sizeof(name), "informs to %s", receiver->address);
 	traps_open(&receiver->traps, serving->mib.agent, name, serving->traps.stored);
 	receiver->traps.next = serving->traps.next;
 	serving->traps.next = &receiver->traps;

@@ -190,10 +190,12 @@ static bool open_ports(struct library_report *report, struct error *error)
 	const char *ports =
 		netsnmp_ds_get_string(NETSNMP_DS_APPLICATION_ID, NETSNMP_DS_AGENT_PORTS);
 
-	text_copy(report->addresses, sizeof(report->addresses), ports != NULL ? ports : DEFAULT_ADDRESS);
+	text_copy(report->addresses, sizeof(report->addresses),
+		  ports != NULL ? ports : DEFAULT_ADDRESS);
 	/* Left to choose, the library answers a taken port by listening on IPv6 alone. */
 	if (ports == NULL)
-		netsnmp_ds_set_string(NETSNMP_DS_APPLICATION_ID, NETSNMP_DS_AGENT_PORTS, DEFAULT_ADDRESS);
+		netsnmp_ds_set_string(NETSNMP_DS_APPLICATION_ID, NETSNMP_DS_AGENT_PORTS,
+				      DEFAULT_ADDRESS);
 	report->grants_access = vacm_is_configured() != 0;
 	netsnmp_ds_set_boolean(NETSNMP_DS_APPLICATION_ID, NETSNMP_DS_AGENT_AGENTX_MASTER, 0);
 	return init_master_agent() == 0 ||

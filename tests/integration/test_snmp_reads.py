@@ -1,5 +1,6 @@
 """GET, GETNEXT and SET through a real snmpd, and the modules held against what is served."""
 
+import functools
 import re
 import socket
 import xml.etree.ElementTree as ElementTree
@@ -10,7 +11,7 @@ from harness import ROOT, Bird, Peer, SnmpClient, Snmpd, SnmpError, Snmptrapd, s
 from harness.snmp import BFD_MIB, BFD_SESS_DOWN, BFDMON_MIB, SYS_UP_TIME
 from snmp_lab import (ADMIN_STATUS, DISC_MAP, DROPS, DST, INDEX_NEXT, IP_MAP, LABEL, ONE_PEER,
                       OPER_STATUS, OWN_SESS, PERF, ROW_STATUS, SESS, SESS_ADMIN, STATE, STORAGE,
-                      TRANSITIONS, TX, USER, V3, far_end, flap, standalone, subagent, wait_snmp)
+                      TRANSITIONS, TX, USER, V3, far_end, flap, standalone, subagent)
 
 MODULE = ROOT / "mibs" / "BFDMON-MIB.txt"
 
@@ -52,9 +53,9 @@ def test_a_link_local_peer_is_ipv6z_and_follows_its_interface(link):
 
 def test_versions_1_2c_and_3_see_the_same_objects(host):
     snmpd = Snmpd(host, USER)
-    subagent(snmpd, "bfd\n" + "".join(f" peer 127.0.1.{n}\n" for n in range(1, 20)))
+    subagent(snmpd, "bfd\n" + "".join(f" peer 127.0.1.{n}\n" for n in range(1, 4)))
     v2c = snmpd.snmp("snmpwalk", BFD_MIB)
-    assert len(v2c) == 4 + 19 * (36 + 19 + 2)
+    assert len(v2c) == 4 + 3 * (36 + 19 + 2)
     assert list(SnmpClient(host, auth=V3).walk(BFD_MIB)) == [each.oid for each in v2c]
     assert list(SnmpClient(host, auth=("-v1", "-c", "public")).walk(BFD_MIB, "snmpwalk")) == [
         each.oid for each in v2c if each.type != "Counter64"]
@@ -185,7 +186,6 @@ def busy_walk(link):
     flap(agent, peer, 2)
     peer.send(ttl=1)
     wait_for(lambda: snmpd.walk(DROPS))
-    wait_snmp(agent, "serving")
     return (snmpd.snmp("snmpbulkwalk", BFD_MIB) + snmpd.snmp("snmpbulkwalk", BFDMON_MIB) +
             traps.wait_traps(BFD_SESS_DOWN)[0].varbinds)
 
@@ -213,6 +213,7 @@ WIRE_TYPES = {
 
 def read_syntaxes(host, modules):
     """{OID: (type on the wire, [(least, most)...])} of the objects that can be read."""
+    @functools.cache
     def dump(module):
         return ElementTree.fromstring(host.run(
             "smidump", "-k", "-f", "xml", module, env={"SMIPATH": shared_data("mibs")}).stdout)

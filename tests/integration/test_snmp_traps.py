@@ -68,7 +68,7 @@ def test_traps_that_were_unanswered_when_the_agent_died_follow_its_restart(link)
     traps, snmpd = Snmptrapd(link.a), Snmpd(link.a)
     agent, peer = subagent(snmpd), far_end(link)
     answered = flap(agent, peer, 2)
-    wait_for(lambda: agent.sql("SELECT 1 FROM cursors WHERE name = 'traps' AND cursor = ?",
+    wait_for(lambda: agent.sql("SELECT 1 FROM follower WHERE name = 'traps' AND cursor = ?",
                                answered[-1]))
     with snmpd.paused():
         ids = flap(agent, peer, 3)
