@@ -16,7 +16,9 @@ static int answer(netsnmp_mib_handler *handler, netsnmp_handler_registration *re
 	memcpy(name, column, sizeof(column));
 	for (; requests != NULL; requests = requests->next) {
 		netsnmp_variable_list *variable = requests->requestvb;
-		oid last = variable->name_length > COUNT_OF(column) ? variable->name[COUNT_OF(column)] : 0;
+		oid last = variable->name_length > COUNT_OF(column)
+				   ? variable->name[COUNT_OF(column)]
+				   : 0;
 
 		if (last >= value_count)
 			continue;

@@ -73,8 +73,25 @@ def trap_delays_ms(mode):
             peer.send(state=state, your_discriminator=discriminator)
             while not (when := re.search(rb"\d{4}-[\d-]+T[\d:.]+Z", receiver.recv(2048))):
                 pass
-            delays.append(time.time() - datetime.datetime.fromisoformat(when[0].decode()).timestamp())
+            arrived = time.time()
+            delays.append(arrived - datetime.datetime.fromisoformat(when[0].decode()).timestamp())
         return [delay * 1000 for delay in delays]
+
+
+def recovery():
+    with Lab() as lab:
+        link = lab.link(lab.host("a"), lab.host("b"))
+        snmpd = Snmpd(link.a)
+        agent = subagent(snmpd)
+        snmpd.stop()
+        snmpd.start()
+        began = time.monotonic()
+        snmpd.wait_registered()
+        report.verdict("s to serve again after snmpd's return", time.monotonic() - began, at_most=5)
+        with snmpd.paused():
+            began = time.monotonic()
+            agent.stop()
+            report.verdict("s to stop while snmpd hangs", time.monotonic() - began, at_most=3)
 
 
 def snmp():
@@ -92,6 +109,7 @@ def snmp():
         delays = trap_delays_ms(mode)
         report.note(f"{mode}, ms from transition to trap, median", statistics.median(delays))
         report.verdict(f"{mode}, the slowest of {len(delays)}", max(delays), at_most=20)
+    recovery()
 
 
 if __name__ == "__main__":

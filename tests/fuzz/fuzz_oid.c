@@ -34,7 +34,8 @@ bool engine_apply(struct engine *engine, const struct engine_plan *plan, struct 
 	(void)engine, (void)error;
 	for (const struct engine_change *change = plan->changes;
 	     change < plan->changes + plan->change_count; change++)
-		cell_publish(change->cell, &(struct session_status){ .local.discr = 0 - change->index });
+		cell_publish(change->cell,
+			     &(struct session_status){ .local.discr = 0 - change->index });
 	return true;
 }
 
@@ -100,15 +101,18 @@ static uint32_t take_number(struct input *input)
 static void take_binding(struct input *input, struct mib_binding *binding)
 {
 	static const struct mib_table *const tables[] = {
-		&bfd_session_table, &bfd_scalars,	  &bfd_disc_map_table,	    &bfd_ip_map_table,
-		&bfdmon_drop_table, &bfdmon_agent_group, &bfdmon_transition_table, &bfdmon_unmatched_table,
+		&bfd_session_table,	  &bfd_scalars,
+		&bfd_disc_map_table,	  &bfd_ip_map_table,
+		&bfdmon_drop_table,	  &bfdmon_agent_group,
+		&bfdmon_transition_table, &bfdmon_unmatched_table,
 	};
 	uint8_t choice = take_byte(input);
 	const struct mib_prefix *entry = &tables[choice % COUNT_OF(tables)]->entry;
 	struct mib_value *value = &binding->value;
 
 	name_set(&binding->name, entry->ids, entry->length - MIN(entry->length, choice / 16U));
-	for (unsigned left = take_byte(input); left > 0 && binding->name.length < MIB_NAME_MAX; left--)
+	for (unsigned left = take_byte(input); left > 0 && binding->name.length < MIB_NAME_MAX;
+	     left--)
 		name_add(&binding->name, take_number(input));
 	value->type = take_byte(input) % MIB_TYPE_COUNT;
 	value->number = take_number(input);

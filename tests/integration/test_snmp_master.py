@@ -172,7 +172,10 @@ def test_the_guide_takes_a_stock_snmpd_to_a_walk_and_a_trap(link):
     traps, snmpd = Snmptrapd(host), Snmpd(host, agentx=localise("/var/agentx/master"), start=False)
     stock = re.sub(r"(?m)^includeDir.*", lambda line: localise(line[0]), STOCK.read_text())
     snmpd.config_path.write_text(f"{stock}\nagentXSocket {snmpd.agentx}\n")
-    snmpd.start()
+    snmpd.auth = ("-v2c", "-c", "public")
+    as_root = subagent(snmpd.start())
+    assert not snmpd.walk(BFD_MIB), "the stock view no longer hides the module"
+    as_root.stop()
     agent = Agent(host, ONE_PEER + snmpd.agent_config(), start=False, wrapper=[
         "setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups"])
     agent.program = shutil.copy(agent.program, agent.dir)
@@ -194,5 +197,4 @@ def test_the_guide_takes_a_stock_snmpd_to_a_walk_and_a_trap(link):
     said = [follow(line) for block in guide_blocks("sh") for line in block.splitlines()]
     assert any(f".{STATE}.1 = INTEGER: 4" in text for text in said)
     assert traps.wait_traps(BFD_SESS_DOWN)[0].value(STATE) == 1
-    snmpd.auth = ("-v2c", "-c", "public")
     assert snmpd.walk(BFDMON_MIB)

@@ -199,8 +199,8 @@ def test_every_object_of_the_module_is_served_and_no_other(link):
         oids[name] = f"{oids[parent]}.{number}"
     readable = re.findall(r"(?ms)^(\w+) OBJECT-TYPE(?:(?!::=).)*?(?:read-only|for-notify)", text)
     served = [each.oid for each in busy_walk(link) if each.oid.startswith(BFDMON_MIB)]
-    assert [name for name in readable
-            if not any(oid.startswith(f"{oids[name]}.") for oid in served)] == ["bfdmonEventSkipped"]
+    assert ["bfdmonEventSkipped"] == [
+        name for name in readable if not any(oid.startswith(f"{oids[name]}.") for oid in served)]
     assert [oid for oid in served
             if not any(oid.startswith(f"{oids[name]}.") for name in readable)] == []
 

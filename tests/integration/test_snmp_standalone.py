@@ -100,6 +100,17 @@ def test_a_taken_port_a_missing_file_and_a_bad_line_are_each_named(host):
     assert str(agent.snmp_path) in wait_snmp(agent, "failed")
 
 
+def test_broken_lines_are_told_without_their_secrets_and_the_rest_is_served(host):
+    agent, client = standalone(host, PRIVATE + "\n".join([
+        "createUser short SHA-256 hush AES hush", "createUser x NOSUCH hush-hush", "createUser",
+        "trapsess -v9 127.0.0.1", "trapsess -v3 -u x -l authPriv -A hush -X hush 127.0.0.1",
+        "trapsess -Ci", "informsink udp:127.0.0.1:99999 hush", "trap2sink", "view x",
+        "rocommunity hush 1.2.3.4/99", "sysName " + "x" * 300, ""]))
+    assert ", but " in wait_snmp(agent, "serving")
+    assert client.get(ADMIN_STATUS) == 1
+    assert "hush" not in agent.log()
+
+
 def test_v1_and_v3_sinks_get_traps(link):
     v1 = Snmptrapd(link.a, port=1162)
     v3 = Snmptrapd(link.a, RECEIVING_USER.replace("nms", f"-e {ENGINE_BFD} nms"))

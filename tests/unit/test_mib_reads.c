@@ -48,7 +48,8 @@ static struct mib_name mangle(struct mib_name name, uint64_t *seed)
 	if (length > 0 && random_below(seed, 2) == 0)
 		name.ids[length - 1] += random_below(seed, 3) - 1;
 	if (length > 0 && random_below(seed, 4) == 0)
-		name.ids[random_below(seed, (uint32_t)length)] = odd[random_below(seed, COUNT_OF(odd))];
+		name.ids[random_below(seed, (uint32_t)length)] =
+			odd[random_below(seed, COUNT_OF(odd))];
 	return name;
 }
 
@@ -62,7 +63,8 @@ static void getnext_from_any_name_agrees_with_a_search_of_the_whole_walk(void **
 	(void)state;
 	load(MIXED);
 	for (uint32_t index = 1; index <= 4; index++) {
-		publish(index, (struct session_status){ .local.discr = 0 - index, .ifindex = index % 2 });
+		publish(index,
+			(struct session_status){ .local.discr = 0 - index, .ifindex = index % 2 });
 		entry(index)->cell->counters.drops[index] = index % 2;
 	}
 	count = walk(names);

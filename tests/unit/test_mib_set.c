@@ -233,8 +233,8 @@ static void an_observed_row_is_read_only(void **state)
 	struct session_key key = { 0 };
 	struct session_cell *cell;
 
-(void)state;
-load("observe\ninterface eth0\n");
+	(void)state;
+	load("observe\ninterface eth0\n");
 	assert_true(addr_parse("192.0.2.7", &key.peer) && addr_parse("192.0.2.8", &key.local));
 	assert_int_equal(owner.adopt(owner.context, &key, &(struct session_status){ 0 }, &cell), 2);
 	assert_int_equal(number(SESS "36.2"), STORAGE_READ_ONLY);

@@ -29,8 +29,9 @@ static int teardown(void **state)
 
 static void change(uint32_t session, enum bfd_state from, enum bfd_state to)
 {
-	struct transition transition = { .time = wall, .mono = clock_mono(), .session = session,
-					 .from = from, .to = to };
+	struct transition transition = {
+		.time = wall, .mono = clock_mono(), .session = session, .from = from, .to = to
+	};
 
 	assert_true(ring_push(ring, &transition));
 }
@@ -146,8 +147,9 @@ static void merging_keeps_each_sessions_own_order(void **state)
 
 	(void)state;
 	for (int i = 0; i < SESSIONS * ROUNDS; i++) {
-		uint32_t session = 1 + (random_below(&seed, 200) == 0 ? random_below(&seed, SESSIONS)
-								      : (uint32_t)i % SESSIONS);
+		uint32_t session =
+			1 + (random_below(&seed, 200) == 0 ? random_below(&seed, SESSIONS)
+							   : (uint32_t)i % SESSIONS);
 		bool down = raised[session]++ % 2;
 
 		change(session, down ? BFD_UP : BFD_DOWN, down ? BFD_DOWN : BFD_UP);
