@@ -14,7 +14,8 @@
 
 struct drawing {
 	const struct calendar *calendar;
-	int64_t period_us, resolution_us;
+	int64_t resolution_us;
+	int64_t finest_us; /* where coarsening starts: anything finer would merge too little */
 	size_t share;
 	struct segment *segments; /* room for one more than the share */
 	size_t count;
@@ -54,23 +55,23 @@ static void segment_mark_merged(struct segment *segment)
 
 static void place(struct drawing *drawing, const struct segment *segment)
 {
-	struct segment *last = drawing->count > 0 ? &drawing->segments[drawing->count - 1] : NULL;
+	struct segment *next = &drawing->segments[drawing->count];
 
-	if (last != NULL && segment_length(last) < drawing->resolution_us &&
+	if (drawing->count > 0 && segment_length(next - 1) < drawing->resolution_us &&
 	    segment_length(segment) < drawing->resolution_us) {
-		segment_extend(last, segment);
-		segment_mark_merged(last);
+		segment_extend(next - 1, segment);
+		segment_mark_merged(next - 1);
 	} else {
-		drawing->segments[drawing->count++] = *segment;
+		*next = *segment;
+		drawing->count++;
 	}
 }
 
 static void coarsen(struct drawing *drawing)
 {
 	size_t count = drawing->count;
-	int64_t finest_us = drawing->period_us / (int64_t)drawing->share / 16 + 1;
 
-	drawing->resolution_us = MAX(drawing->resolution_us * 2, finest_us);
+	drawing->resolution_us = MAX(drawing->resolution_us * 2, drawing->finest_us);
 	drawing->count = 0;
 	for (size_t i = 0; i < count; i++) {
 		struct segment segment = drawing->segments[i];
@@ -197,12 +198,13 @@ bool report_timeline(struct store *store, const struct session_query *query, int
 	reading_begin(&reading, store);
 	selection_make(&selection, &reading, query);
 
+	int64_t period_us = selection.period.until - selection.period.since;
 	struct drawing drawing = {
 		.calendar = &reading.calendar,
-		.period_us = selection.period.until - selection.period.since,
 		.share = MAX(TIMELINE_SEGMENTS / MAX(selection.count, 1), SHARE_MIN),
 	};
-	resolution_us = MIN(MAX(resolution_us, 0), drawing.period_us);
+	drawing.finest_us = period_us / (int64_t)drawing.share / 16 + 1;
+	resolution_us = MIN(MAX(resolution_us, 0), period_us);
 	drawing.segments = xreallocarray(NULL, drawing.share + 1, sizeof(struct segment));
 	*page = (struct timeline_page){ selection.period, resolution_us,
 					xcalloc(selection.count, sizeof(struct lane)),
