@@ -6,7 +6,7 @@ from harness import ROOT, Agent, Snmpd, wait_for
 
 UNIT = (ROOT / "tools/bfdmon.service.in").read_text()
 ECHOING = "bfd\n peer 10.0.0.2 interface eth0\n  detect-multiplier 10\n  echo-mode\n"
-LOOPING = "bfd\n peer 10.0.0.1 interface eth0\n  detect-multiplier 10\n  echo receive-interval 200\n"
+LOOPING = "bfd\n peer 10.0.0.1 interface eth0\n detect-multiplier 10\n echo receive-interval 200\n"
 
 
 def setting(name):
