@@ -145,6 +145,8 @@ def history():
         agent.start()
         requests = dashboard_requests(agent)
         time_requests(agent, requests)
+        for path in "/metrics", path_of("sessions", limit=SESSIONS):
+            note(f"{path}, ms", milliseconds(agent, path))
 
         quiet = commit_delays(agent)
         with querying(agent, list(itertools.chain(*requests.values()))):
@@ -154,7 +156,3 @@ def history():
                for name, delays in [("no queries", quiet), ("queries and an export", busy)]])
         verdict("the slowest commit amid queries, ms", max(busy), at_most=100)
         note("the agent's peak memory, MB", resident_mb(agent.pid, "VmHWM"))
-
-
-if __name__ == "__main__":
-    history()

@@ -6,12 +6,14 @@ import sys
 
 import accuracy
 import cost
+import history
 import isolation
 import report
+import snmp
 
 PARTS = {part.__name__: part for part in [
     cost.cost, cost.hold, accuracy.accuracy, isolation.isolation, cost.growth, cost.ceilings,
-    cost.idle, cost.observe]}
+    cost.idle, cost.observe, snmp.snmp, history.history]}
 TOOLS = ["stress-ng", "tcpdump", "wrk"]
 
 

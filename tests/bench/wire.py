@@ -26,8 +26,7 @@ def pinned(core):
 
 def cpu_seconds(pid):
     """Time on a core, the kernel's work on the process's behalf included."""
-    return sum(int(path.read_text().split()[0])
-               for path in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
+    return time.clock_gettime(~pid << 3 | 2)  # what clock_getcpuclockid(3) gives
 
 
 def resident_mb(pid, field="VmRSS"):
