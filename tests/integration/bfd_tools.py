@@ -8,6 +8,7 @@ from harness import Agent, Peer, wait_for
 
 # Quick on the wire, and yet no busy machine makes it fail.
 STURDY = ("transmit-interval 50", "receive-interval 50", "detect-multiplier 200")
+UNPRIVILEGED = "setpriv", "--bounding-set=-all", "--inh-caps=-all"
 
 
 def peer_block(key, *lines):

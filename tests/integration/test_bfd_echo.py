@@ -5,8 +5,8 @@ import struct
 
 import pytest
 
-from bfd_tools import (assert_never_fell, bfd, peer_block, scripted, verdict, wait_loss,
-                       wait_session)
+from bfd_tools import (UNPRIVILEGED, assert_never_fell, bfd, peer_block, scripted, verdict,
+                       wait_loss, wait_session)
 from harness import Agent, Frr, Peer, holds, wait_for
 from harness.wait import DEADLINE
 
@@ -101,8 +101,7 @@ def test_no_echo_is_sent_unless_the_peer_offers_to_loop_it(link):
 
 def test_without_cap_net_raw_the_session_runs_and_names_the_privilege(link):
     peer = Peer(link.b, link.b_ip, link.a_ip, echo_rx_us=10_000)
-    agent = Agent(link.a, bfd(peer_block(link.b_ip, *ECHO)),
-                  wrapper=["setpriv", "--bounding-set=-all", "--inh-caps=-all"])
+    agent = Agent(link.a, bfd(peer_block(link.b_ip, *ECHO)), wrapper=UNPRIVILEGED)
     assert peer.bring_up().rx_us == 50_000
     assert "CAP_NET_RAW" in echo_obstacle(agent, "echo-privilege")["obstacle"]["text"]
     agent.wait_log("CAP_NET_RAW")

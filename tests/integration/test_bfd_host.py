@@ -5,9 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from bfd_tools import (assert_never_fell, bfd, fall_silent, peer_block, scripted, verdict,
-                       wait_loss, wait_obstacle, wait_session)
+from bfd_tools import (UNPRIVILEGED, assert_never_fell, bfd, fall_silent, peer_block, scripted,
+                       verdict, wait_loss, wait_obstacle, wait_session)
 from harness import Agent, Bird, Peer, wait_for
+
+WITHOUT = sys.executable, Path(__file__).with_name("without.py")
 
 
 def test_sessions_return_by_themselves_when_their_interface_is_made_again(link):
@@ -185,9 +187,10 @@ def test_dead_neighbours_do_not_starve_a_living_one(link):
     dead = [peer_block(f"10.0.0.{n}") for n in range(10, 250)]
     peer = Peer(link.b, link.b_ip, link.a_ip)
     agent = Agent(link.a, bfd(peer_block(link.b_ip), *dead),
-                  wrapper=["setpriv", "--bounding-set=-all", "--inh-caps=-all"])
+                  wrapper=[*UNPRIVILEGED, *WITHOUT, "large-send-buffers"])
     peer.bring_up()
-    wait_session(agent, lambda session: session["packets_out"] >= 3, "10.0.0.249")
+    wait_session(agent, lambda session: session["packets_out"] + session["send_errors"] >= 4,
+                 "10.0.0.249")
     session = agent.session(link.b_ip)
     assert (session["state"], session["send_errors"]) == ("up", 0)
 
@@ -195,7 +198,7 @@ def test_dead_neighbours_do_not_starve_a_living_one(link):
 def test_ipv4_sessions_work_where_the_kernel_has_no_ipv6(link):
     peer = Peer(link.b, link.b_ip, link.a_ip)
     agent = Agent(link.a, bfd(peer_block(link.b_ip), peer_block(link.b_ip6)),
-                  wrapper=[sys.executable, Path(__file__).with_name("without_ipv6.py")])
+                  wrapper=[*WITHOUT, "ipv6"])
     peer.bring_up()
     wait_obstacle(agent, "no-ipv6", link.b_ip6)
 
