@@ -11,7 +11,7 @@ from harness import ROOT, Bird, Peer, SnmpClient, Snmpd, SnmpError, Snmptrapd, s
 from harness.snmp import BFD_MIB, BFD_SESS_DOWN, BFDMON_MIB, SYS_UP_TIME
 from snmp_lab import (ADMIN_STATUS, DISC_MAP, DROPS, DST, INDEX_NEXT, IP_MAP, LABEL, ONE_PEER,
                       OPER_STATUS, OWN_SESS, PERF, ROW_STATUS, SESS, SESS_ADMIN, STATE, STORAGE,
-                      TRANSITIONS, TX, USER, V3, far_end, flap, standalone, subagent)
+                      TRANSITIONS, TX, USER, V3, far_end, flap, guide_blocks, standalone, subagent)
 
 MODULE = ROOT / "mibs" / "BFDMON-MIB.txt"
 
@@ -174,6 +174,16 @@ def test_set_is_refused_until_a_reload_adds_writable(host):
 
 def test_the_module_is_clean_under_smilint(host):
     done = host.run("smilint", "-l3", MODULE, env={"SMIPATH": shared_data("mibs")})
+    assert done.stdout + done.stderr == ""
+
+
+def test_the_guide_cuts_sound_modules_from_the_rfcs(host):
+    host.run("bash", "-ec", guide_blocks("bash")[0], cwd=shared_data("rfc"),
+             env={"HOME": host.lab.dir})
+    folder = host.lab.dir / ".snmp/mibs"
+    assert len(list(folder.iterdir())) == 3
+    done = host.run("smilint", "-l2", *folder.iterdir(),
+                    env={"SMIPATH": f"{folder}:{shared_data('mibs')}"})
     assert done.stdout + done.stderr == ""
 
 

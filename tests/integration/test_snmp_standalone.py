@@ -100,7 +100,11 @@ def test_a_taken_port_a_missing_file_and_a_bad_line_are_each_named(host):
     assert str(agent.snmp_path) in wait_snmp(agent, "failed")
 
 
-def test_broken_lines_are_told_without_their_secrets_and_the_rest_is_served(host):
+def test_broken_lines_are_told_without_secrets_and_the_rest_is_served(host, monkeypatch):
+    # Net-SNMP itself loses 80 bytes over a "trapsess" line that it refuses.
+    suppressions = host.lab.dir / "leaks"
+    suppressions.write_text("leak:snmp_duplicate_objid\n")
+    monkeypatch.setenv("LSAN_OPTIONS", f"suppressions={suppressions}")
     agent, client = standalone(host, PRIVATE + "\n".join([
         "createUser short SHA-256 hush AES hush", "createUser x NOSUCH hush-hush", "createUser",
         "trapsess -v9 127.0.0.1", "trapsess -v3 -u x -l authPriv -A hush -X hush 127.0.0.1",
@@ -139,6 +143,16 @@ def test_informs_wait_for_a_receiver_that_is_away_and_delay_no_other(link, auth)
     away.start()
     wait_for(lambda: list(dict.fromkeys(trapped(away))) == ids)
     wait_for(lambda: agent.status()["snmp"]["traps_waiting"] == 0)
+
+
+def test_the_agent_stops_while_the_library_waits_for_a_sink(link):
+    agent, _ = standalone(link.a, PRIVATE)
+    link.cut(match="tcp dport 162")
+    agent.snmp_path.write_text(f"trap2sink tcp:{link.b_ip}:162 public\n")
+    agent.reload()
+    wait_for(lambda: link.a.run("ss", "-Htn", "state", "syn-sent").stdout)
+    agent.stop()
+    assert "stopping without waiting" in agent.log()
 
 
 def test_no_descriptor_or_port_outlives_a_restart_in_place(host):
