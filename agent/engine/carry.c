@@ -283,7 +283,7 @@ bool carry_read(const void *bytes, size_t size, mono_us now, struct carry *carry
 	if (carry->sessions != NULL)
 		carry->transitions = table_read(&reader, &transitions, &carry->transition_count);
 
-	bool sane = carry->transitions != NULL;
+	bool sane = carry->sessions != NULL && carry->transitions != NULL;
 	for (size_t i = 0; sane && i < carry->session_count; i++)
 		sane = session_is_sane(&carry->sessions[i]);
 	if (sane)

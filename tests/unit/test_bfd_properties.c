@@ -1,6 +1,8 @@
 /* Seeded runs of two ends with random parameters, on paths that are healthy, hostile or dead. */
 #include "tests/unit/sim.h"
 
+#include "agent/engine/carry.h"
+
 #include "agent/base/random.h"
 
 #define SEEDS 150
@@ -138,6 +140,21 @@ static void enable(struct sim *sim, struct sim_end *end)
 	sim_configure(sim, end, params);
 }
 
+/* A state that the reader took for damage would make a restart fail. */
+static bool can_be_handed_over(const struct sim *sim)
+{
+	struct carried_session session = { .index = 1, .bfd = sim->a.bfd };
+	struct buf bytes = { 0 };
+	struct carry carry;
+	struct error error;
+
+	carry_write(&(struct carry){ .sessions = &session, .session_count = 1 }, &bytes);
+	bool accepted = carry_read(bytes.data, bytes.length, sim->context.now, &carry, &error);
+	carry_free(&carry);
+	buf_free(&bytes);
+	return accepted;
+}
+
 static void the_ends_converge_after_loss_reordering_restarts_and_changes(void **state)
 {
 	(void)state;
@@ -148,6 +165,7 @@ static void the_ends_converge_after_loss_reordering_restarts_and_changes(void **
 			for (int event = 0; event < 20; event++) {
 				upset(sim);
 				sim_run(sim, roll(3 * SEC));
+				require(can_be_handed_over(sim), seed, "its state was refused");
 			}
 			enable(sim, &sim->a);
 			enable(sim, &sim->b);
