@@ -14,7 +14,7 @@ import { errorPage, loginPage } from "./pages/notices.js";
 import { overview } from "./pages/overview.js";
 import { sessionPage } from "./pages/session.js";
 import { applyTheme, drawFrame, zone } from "./parts/header.js";
-import { watchLanes } from "./parts/pointer.js";
+import { followLanes, watchLanes } from "./parts/pointer.js";
 import { forgetLanes } from "./parts/timeline.js";
 
 /**
@@ -69,6 +69,7 @@ function show({ title, draw }) {
   standing.title = title;
   forgetLanes();
   patch(main, draw());
+  followLanes();
   if (shownPlace !== undefined && shownPlace !== place) {
     scrollTo(0, 0);
     if (document.activeElement === document.body) main.focus({ preventScroll: true });

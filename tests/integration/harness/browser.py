@@ -9,16 +9,19 @@ import os
 import pathlib
 import shutil
 import tempfile
-import time
+import urllib.parse
 
 import pytest
 from selenium import webdriver
 from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.select import Select
 
-AXE = pathlib.Path(__file__).resolve().parents[3] / "node_modules/axe-core/axe.min.js"
-PATIENCE = 30
+from .paths import ROOT
+from .wait import wait_for
+
+AXE = ROOT / "node_modules/axe-core/axe.min.js"
 FLAGS = [
     "--headless",
     "--disable-gpu",
@@ -57,7 +60,17 @@ class Browser:
             service=Service(find_program("chromedriver")), options=options)
         self.devtools("Browser.setDownloadBehavior",
                       behavior="allow", downloadPath=str(self.downloads))
+        self.reset()
+
+    def reset(self):
+        """Makes it as new for the next test: a desk's screen, a light theme, UTC, nothing kept."""
+        self.run("try { localStorage.clear() } catch {}")
+        self.driver.get("about:blank")
+        self.devtools("Network.clearBrowserCookies")
         self.resize(1440, 900)
+        self.prefer("light")
+        self.travel("UTC")
+        self.complaints()
 
     def devtools(self, command, **parameters):
         return self.driver.execute_cdp_cmd(command, parameters)
@@ -71,6 +84,19 @@ class Browser:
         self.devtools("Emulation.setEmulatedMedia",
                       features=[{"name": "prefers-color-scheme", "value": scheme}])
 
+    def travel(self, zone):
+        """Sets the system's time zone, such as "Asia/Kolkata"."""
+        self.devtools("Emulation.setTimezoneOverride", timezoneId=zone)
+
+    @contextlib.contextmanager
+    def preloading(self, script):
+        """Pages that are opened in the block run this script before their own."""
+        added = self.devtools("Page.addScriptToEvaluateOnNewDocument", source=script)
+        try:
+            yield
+        finally:
+            self.devtools("Page.removeScriptToEvaluateOnNewDocument", **added)
+
     def open(self, url):
         """Loads the page afresh, even if only the fragment differs."""
         self.driver.get("about:blank")
@@ -82,22 +108,21 @@ class Browser:
     def texts(self, selector):
         """What each match shows, read at one moment, with its white space made plain."""
         found = self.run(
-            "return [...document.querySelectorAll(arguments[0])].map(e => e.innerText)", selector)
+            "return [...document.querySelectorAll(arguments[0])].map(e => e.innerText ?? '')",
+            selector)
         return [" ".join(text.split()) for text in found]
 
     def text(self, selector="body"):
         return " ".join(self.texts(selector))
 
-    def wait(self, condition, what):
+    def wait(self, condition, what=None):
         """Returns the condition's first true value."""
-        deadline = time.monotonic() + PATIENCE
-        while time.monotonic() < deadline:
-            with contextlib.suppress(StaleElementReferenceException):
-                if value := condition():
-                    return value
-            time.sleep(0.05)
-        raise AssertionError(f"timed out waiting for {what}; the page says: {self.text()[:3000]}\n"
-                             f"and the console: {self.complaints()}")
+        __tracebackhide__ = True
+        try:
+            return wait_for(condition, what, ignore=StaleElementReferenceException)
+        except AssertionError as error:
+            raise AssertionError(f"{error}\nthe page says: {self.text()[:3000]}\n"
+                                 f"and the console: {self.complaints()}") from None
 
     def wait_for_text(self, text, selector="body"):
         self.wait(lambda: text in self.text(selector), f"{text!r} in {selector}")
@@ -116,6 +141,39 @@ class Browser:
                 element.click()
             return element
         self.wait(attempt, f"something to press that says {text!r}")
+
+    def choose(self, name, text):
+        """Picks the option with this text in the <select> with this name."""
+        Select(self.find(f"select[name={name}]")).select_by_visible_text(text)
+
+    def press(self, *keys):
+        """Types wherever the focus is."""
+        webdriver.ActionChains(self.driver).send_keys(*keys).perform()
+
+    def mouse(self, action, selector, share):
+        """"Moved", "Pressed" or "Released", at a share of the way across an element."""
+        self.find(selector)
+        box = self.run("return document.querySelector(arguments[0]).getBoundingClientRect()",
+                       selector)
+        self.devtools("Input.dispatchMouseEvent", type=f"mouse{action}", clickCount=1,
+                      button="none" if action == "Moved" else "left",
+                      x=box["x"] + share * box["width"], y=box["y"] + box["height"] / 2)
+
+    def fragment_query(self):
+        """The parameters after the address's "#"."""
+        return dict(urllib.parse.parse_qsl(self.run("return location.hash").partition("?")[2]))
+
+    def download(self, text):
+        """Presses a link as click() does, and returns the text of the file that it saves."""
+        shutil.rmtree(self.downloads, ignore_errors=True)
+        self.click(text)
+        saved = self.wait(lambda: [path for path in self.downloads.glob("[!.]*")
+                                   if path.suffix != ".crdownload" and path.stat().st_size])
+        return saved[0].read_text()
+
+    def requests(self):
+        """The addresses of all that this page has loaded."""
+        return self.run("return performance.getEntriesByType('resource').map(each => each.name)")
 
     def complaints(self):
         """The console's errors and warnings since the last call, CSP violations included."""

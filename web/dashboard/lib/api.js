@@ -20,8 +20,8 @@ import { SECOND, rfc3339 } from "./time.js";
  *   local: string | null, interface: string | null, vrf: string | null, multihop: boolean,
  *   origin: string, state: State, remote_state: State, diag: string, remote_diag: string,
  *   since: string, cause: string | null, why: string | null, maintenance: boolean,
- *   flapping: boolean, recent_failures: number, gap_share: number, one_way: boolean,
- *   discriminator: number | null, remote_discriminator: number | null,
+ *   flapping: boolean, recent_failures: number, gap_share: number, heard: boolean,
+ *   one_way: boolean, discriminator: number | null, remote_discriminator: number | null,
  *   source_port: number | null, tx_interval_us: number | null, detect_time_us: number | null,
  *   local_end: End | null, remote_end: End | null,
  *   settings: {profile: string | null, minimum_ttl: number, passive: boolean} | null,
@@ -98,7 +98,7 @@ import { SECOND, rfc3339 } from "./time.js";
  */
 
 const STATUS_PATIENCE = 5 * SECOND;
-const PATIENCE = 30 * SECOND;
+const PATIENCE = 15 * SECOND;
 
 export class ApiError extends Error {
   /**

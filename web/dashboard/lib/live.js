@@ -31,7 +31,11 @@ export class Live {
    */
   constructor(refresh) {
     this.#refresh = refresh;
-    document.addEventListener("visibilitychange", () => this.now());
+    document.addEventListener("visibilitychange", () => {
+      // Not after a refresh: a page that was left is frozen at once, and would keep its connection.
+      if (document.hidden) this.#hangUp();
+      else this.now();
+    });
   }
 
   /** Refreshes at once, for something that the user did. */

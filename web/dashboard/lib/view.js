@@ -23,6 +23,7 @@ const DEFAULTS = {
 
 /** @type {Map<string, {length: number, name: string}>} */
 export const RANGES = new Map([
+  ["1m", { length: MINUTE, name: "Last minute" }],
   ["5m", { length: 5 * MINUTE, name: "Last 5 minutes" }],
   ["15m", { length: 15 * MINUTE, name: "Last 15 minutes" }],
   ["1h", { length: HOUR, name: "Last hour" }],

@@ -18,8 +18,15 @@ function arrivalsChart(ages) {
     svg("line", { class: "moment", x1: at(0), x2: at(0), y1: "8%", y2: "62%" }),
     ages.map((age) => svg("circle", { cx: at(age), cy: "35%", r: 5 })),
     svg("text", { x: 0, y: "92%" }, `${durationUs(oldest)} earlier`),
-    svg("text", { x: "100%", y: "92%", "text-anchor": "end" },
-      `Down, ${durationUs(ages[0])} after the last packet`));
+    svg("text", { x: "100%", y: "92%", "text-anchor": "end" }, "Down"));
+}
+
+/**
+ * @param {number} intervalUs
+ * @param {number} multiplier 0 for an end that an observer has not seen
+ */
+function timers(intervalUs, multiplier) {
+  return multiplier > 0 && `${durationUs(intervalUs)} × ${multiplier}`;
 }
 
 /**
@@ -40,8 +47,8 @@ export function evidence(transition, known) {
       ["Last packet", ages.length > 0 && `${durationUs(ages[0])} before the failure`],
       ["Gaps before it", gaps.join(", ")],
       ["Detection time", durationUs(known.detect_time_us)],
-      ["Peer's timers", `${durationUs(known.rx_interval_us)} × ${known.remote_detect_multiplier}`],
-      ["Our timers", `${durationUs(known.tx_interval_us)} × ${known.detect_multiplier}`],
+      ["Peer's timers", timers(known.rx_interval_us, known.remote_detect_multiplier)],
+      ["Our timers", timers(known.tx_interval_us, known.detect_multiplier)],
       ["Peer last said", peerSaid],
       ["Our diagnostic", diagText(transition.diag)],
     ]),

@@ -68,6 +68,7 @@ export function drawFrame(standing) {
   patch(byId("alert"), lost && lostAlert(standing));
   byId("main").classList.toggle("stale", lost);
   document.title = [alarm, title, status?.hostname, "bfdmon"].filter(Boolean).join(" · ");
+  if (lost) return; // an icon would have to come from the agent
   const icon = alarm ? "icon-alarm.svg" : "icon.svg";
   if (byId("icon").getAttribute("href") !== icon) byId("icon").setAttribute("href", icon);
 }

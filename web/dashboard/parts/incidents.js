@@ -35,10 +35,10 @@ function item(incident) {
   const href = pageLink("history", { incident: String(incident.id) });
   return h("li", { class: "incident", "data-key": incident.id },
     h("p", {},
-      h("a", { href }, alone ? names : `${plural(count, "session")} failed together`), " ",
-      incident.flapping && mark("warn", "Flapping")),
+      h("a", { href }, alone ? names : `${plural(count, "session")} failed together`)),
     h("p", { class: "quiet small figure" }, moment(incident.start)),
-    h("p", {}, shared.filter(Boolean).join(" · ")),
+    h("p", {}, shared.filter(Boolean).join(" · "), " ",
+      incident.flapping && mark("warn", "Flapping")),
     h("p", { class: "quiet small figure" }, `${age(now() - Date.parse(incident.start))} ago`),
     !alone && h("p", { class: "quiet small" },
       names, count > NAMES_SHOWN && ` and ${number(count - NAMES_SHOWN)} more`));

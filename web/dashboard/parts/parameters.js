@@ -19,7 +19,9 @@ const ANNOUNCED = [
 
 /** @param {Session} session */
 function endsCard(session) {
-  const { local_end: ours, remote_end: theirs } = session;
+  const ours = session.local_end;
+  // What is kept of a silent peer is partly reset (RFC 5880 section 6.8.18), not what it said.
+  const theirs = session.heard || session.state === "up" ? session.remote_end : null;
   const rows = [
     ["Address", session.local, session.peer],
     ["State", STATES[session.state].name, theirs ? STATES[session.remote_state].name : "Not heard"],

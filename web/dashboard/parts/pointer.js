@@ -18,6 +18,8 @@ const LEAST_DRAG_PX = 6;
 let drag = null;
 /** @type {Period | null} the segment that the tooltip is about */
 let current = null;
+/** @type {{element: Element, x: number} | null} where the pointer rests */
+let pointed = null;
 
 /** @param {Segment} segment */
 function spanOf(segment) {
@@ -59,7 +61,7 @@ function show(element, [from, to, at], ...content) {
 }
 
 function hide() {
-  drag = current = null;
+  drag = current = pointed = null;
   byId("highlight").hidden = true;
   patch(byId("tooltip"));
 }
@@ -100,6 +102,7 @@ function describe(element, segment, at) {
 function hover(element, x) {
   const data = behindLane(element);
   if (!data) return;
+  pointed = { element, x };
   const { since, until } = data.period;
   /** @param {number} reach */
   const near = (reach) => data.lane.segments.filter((segment) =>
@@ -168,7 +171,16 @@ function onKey(event) {
   } else {
     return;
   }
+  pointed = null;
   event.preventDefault();
+}
+
+/** Call it after a page is drawn: lanes move with the clock, and rows with their problems. */
+export function followLanes() {
+  if (!pointed || drag) return;
+  const { element, x } = pointed;
+  if (element.matches(":hover")) hover(element, x);
+  else hide();
 }
 
 export function watchLanes() {

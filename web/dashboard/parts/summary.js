@@ -87,7 +87,7 @@ export function counts(status, shown) {
   const tiles = [
     ["", ALL, sessionCount(status)],
     ["down", meant < sessions.down ? STATES.down : { ...STATES.down, tone: "calm" }, sessions.down,
-      meant > 0 && `${number(meant)} for maintenance`],
+      meant > 0 && `(${number(meant)} planned)`],
     ["init", STATES.init, sessions.init],
     ["flapping", FLAPPING, status.flapping],
     ["admin-down", STATES["admin-down"], sessions["admin-down"]],

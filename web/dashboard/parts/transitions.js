@@ -41,8 +41,8 @@ function story({ from, to, cause }) {
 /** @param {Transition} transition */
 function before({ from, to, lasted_us: lasted }) {
   // Down and Init are one stretch in the history, so only a change to or from Up has a length.
-  if (lasted === null || (from !== "up" && to !== "up")) return `from ${STATES[from].name}`;
-  return `after ${durationUs(lasted)} ${from === "up" ? "up" : "not up"}`;
+  if (!lasted || (from !== "up" && to !== "up")) return `from ${STATES[from].name}`;
+  return `after ${durationUs(lasted)}${from === "up" ? " up" : ""}`;
 }
 
 /**
