@@ -50,13 +50,6 @@ void registry_close(struct registry *registry)
 	free(registry);
 }
 
-void registry_outdate_roster(struct registry *registry)
-{
-	table_release(registry->roster);
-	registry->roster = NULL;
-	registry->epoch++;
-}
-
 static struct table *roster_build(struct registry *registry)
 {
 	if (registry->config == NULL)

@@ -91,7 +91,7 @@ void entries_sort(struct entry **entries, size_t count);
 struct table *table_merge(const struct table *table, struct entry *const *entries, size_t count,
 			  const bool *omit);
 
-/* registry.c; the caller holds `lock`. */
+/* The caller holds `lock`. */
 void registry_outdate_roster(struct registry *registry);
 
 /* registry_identity.c */

@@ -130,6 +130,13 @@ void table_release(struct table *table)
 	free(table);
 }
 
+void registry_outdate_roster(struct registry *registry)
+{
+	table_release(registry->roster);
+	registry->roster = NULL;
+	registry->epoch++;
+}
+
 void roster_release(const struct roster *roster)
 {
 	if (roster != NULL)

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 
 #include "agent/base/file.h"
-#include "agent/config/parser.h"
+#include "agent/config/drafts.h"
 
 #define KEY_FILE_MAX 4096
 

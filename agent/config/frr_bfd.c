@@ -1,8 +1,8 @@
 /* FRR's bfd node. Unlike ours, it lets a peer be opened again and name a profile that is absent. */
 #include <string.h>
 
+#include "agent/config/drafts.h"
 #include "agent/config/frr_parts.h"
-#include "agent/config/parser.h"
 
 static void open_named(struct frr *frr, struct catalog *catalog, const struct frr_line *line,
 		       const char *name)

@@ -1,5 +1,5 @@
 /* Every keyword, with its blocks, its action and its range. Declared in keywords.h. */
-#include "agent/config/parser.h"
+#include "agent/config/drafts.h"
 
 const struct block_kind block_kinds[BLOCK_COUNT] = {
 	[BLOCK_TOP] = { "", BLOCK_TOP },

@@ -1,45 +1,7 @@
 #include "agent/config/parser.h"
 
-#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-
-bool parser_refuse(struct parser *parser, const struct statement *statement, const char *argument)
-{
-	const struct keyword *keyword = statement->keyword;
-
-	if (argument == NULL || parser->near_keys)
-		return parser_fail(parser, "\"%s\" takes %s", keyword->name, keyword->takes);
-	return parser_fail(parser, "\"%s\" takes %s, not \"%.60s\"", keyword->name, keyword->takes,
-			   argument);
-}
-
-static char *join_path(const char *folder, const char *path)
-{
-	if (path[0] == '/')
-		return xstrdup(path);
-	if (strcmp(path, ".") == 0)
-		return xstrdup(folder);
-	if (strncmp(path, "./", 2) == 0)
-		path += 2;
-	return xasprintf("%s/%s", strcmp(folder, "/") == 0 ? "" : folder, path);
-}
-
-char *parser_resolve_path(const struct parser *parser, const char *path)
-{
-	return join_path(parser->folder, path);
-}
-
-static char *folder_of(const char *path)
-{
-	char *copy = xstrdup(path), *current = getcwd(NULL, 0);
-	char *folder = join_path(current != NULL ? current : "/", dirname(copy));
-
-	free(current);
-	free(copy);
-	return folder;
-}
 
 /* Cuts one word off the text, in place. Returns what follows it, or NULL for an unclosed quote. */
 static char *cut_word(char *text, char **word)
@@ -209,7 +171,7 @@ static struct parser *parser_new(const char *path, enum parse_access access,
 	struct parser *parser = xcalloc(1, sizeof(*parser));
 
 	parser->path = path;
-	parser->folder = folder_of(path);
+	parser->folder = parser_folder_of(path);
 	parser->access = access;
 	parser->findings = findings;
 	parser->config = xcalloc(1, sizeof(*parser->config));

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "agent/config/parser.h"
+#include "agent/config/drafts.h"
 
 void session_draft_init(struct session_draft *draft, const struct session_key *key)
 {

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "agent/config/parser.h"
+#include "agent/config/drafts.h"
 
 const struct config config_defaults = {
 	.hook_timeout_us = 10 * SEC,

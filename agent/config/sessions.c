@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "agent/config/drafts.h"
 #include "agent/config/overlap.h"
-#include "agent/config/parser.h"
 
 /* Puts the draft's own lines over the spec. */
 static void overlay(struct parser *parser, struct session_draft *draft, struct session_spec *spec)

@@ -1,7 +1,7 @@
 /* What to say about a line that the grammar does not take, without ever repeating a key. */
 #include <string.h>
 
-#include "agent/config/parser.h"
+#include "agent/config/drafts.h"
 
 #define QUOTE_MAX 40
 

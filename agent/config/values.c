@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "agent/config/parser.h"
+#include "agent/config/drafts.h"
 
 #define DAY (86400 * SEC)
 #define TERA (UINT64_C(1) << 40)

@@ -43,27 +43,12 @@ static void hold_signals(void)
 	signal(SIGXFSZ, SIG_IGN);
 }
 
-static bool ask_reload(void *context, struct buf *messages, struct error *error)
-{
-	struct daemon *daemon = context;
-
-	return requests_ask(daemon->requests, daemon_reload, messages, error);
-}
-
-static bool ask_restart(void *context, struct buf *messages, struct error *error)
-{
-	struct daemon *daemon = context;
-
-	return requests_ask(daemon->requests, daemon_prepare_restart, messages, error);
-}
-
 void daemon_init(struct daemon *daemon, const struct options *options)
 {
 	hold_signals();
 	*daemon = (struct daemon){ .options = options, .requests = requests_new(daemon) };
 	daemon->agent.started = clock_wall();
 	daemon->agent.started_mono = clock_mono();
-	daemon->agent.control = (struct agent_control){ daemon, ask_reload, ask_restart };
 	pthread_mutex_init(&daemon->agent.notes_lock, NULL);
 	legacy_read(&daemon->legacy);
 }
@@ -109,6 +94,20 @@ static bool open_core(struct daemon *daemon, const struct config *config, struct
 	return true;
 }
 
+/* After a restart: starts the engine with the sessions of the run before. */
+static bool take_over(struct daemon *daemon, struct error *error)
+{
+	struct legacy *legacy = &daemon->legacy;
+
+	if (legacy->bridge.pid == 0)
+		return true;
+	if (!bridge_take_over(&legacy->bridge, daemon->agent.engine, error))
+		return false;
+	legacy_close_bridge(legacy);
+	log_info("took over the sessions of the run before");
+	return true;
+}
+
 /* The parts that tell the world. Those that follow the journal begin after `cursor`. */
 static bool start_services(struct daemon *daemon, const struct config *config, uint64_t cursor,
 			   struct error *error)
@@ -142,7 +141,7 @@ bool daemon_start(struct daemon *daemon, struct config *config, struct error *er
 		uint64_t cursor = journal_last_id(agent->journal);
 
 		if (registry_load(agent->registry, config, error))
-			return daemon_take_over(daemon, error) &&
+			return take_over(daemon, error) &&
 			       start_services(daemon, config, cursor, error);
 	}
 	config_free(config);

@@ -68,8 +68,5 @@ bool daemon_prepare_restart(void *context, struct buf *messages, struct error *e
 /* Returns only if the sessions could not be handed on; then all that is left is to stop. */
 void daemon_restart(struct daemon *daemon, struct error *error);
 
-/* After a restart: starts the engine with the sessions of the run before. */
-bool daemon_take_over(struct daemon *daemon, struct error *error);
-
 /* After a start that failed: becomes the binary that ran before, or returns if there is none. */
 void daemon_fall_back(struct daemon *daemon, const char *why);

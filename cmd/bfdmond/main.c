@@ -143,6 +143,20 @@ static bool answer_trial(const struct options *options)
 	return check(options) && fputs(TRIAL_ANSWER, stdout) >= 0;
 }
 
+static bool ask_reload(void *context, struct buf *messages, struct error *error)
+{
+	struct daemon *daemon = context;
+
+	return requests_ask(daemon->requests, daemon_reload, messages, error);
+}
+
+static bool ask_restart(void *context, struct buf *messages, struct error *error)
+{
+	struct daemon *daemon = context;
+
+	return requests_ask(daemon->requests, daemon_prepare_restart, messages, error);
+}
+
 static bool run(const struct options *options)
 {
 	struct daemon daemon;
@@ -150,6 +164,7 @@ static bool run(const struct options *options)
 
 	raise_descriptor_limit();
 	daemon_init(&daemon, options);
+	daemon.agent.control = (struct agent_control){ &daemon, ask_reload, ask_restart };
 
 	struct config *config = config_read_aloud(options->config_path, &error);
 	log_start();

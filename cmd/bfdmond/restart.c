@@ -104,16 +104,3 @@ void daemon_fall_back(struct daemon *daemon, const char *why)
 	if (daemon->legacy.fallback >= 0 && let_go(daemon, &error))
 		give_back(daemon, why);
 }
-
-bool daemon_take_over(struct daemon *daemon, struct error *error)
-{
-	struct legacy *legacy = &daemon->legacy;
-
-	if (legacy->bridge.pid == 0)
-		return true;
-	if (!bridge_take_over(&legacy->bridge, daemon->agent.engine, error))
-		return false;
-	legacy_close_bridge(legacy);
-	log_info("took over the sessions of the run before");
-	return true;
-}

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "agent/base/log.h"
+#include "agent/base/thread.h"
 #include "db/history/rows.h"
 #include "db/history/schema.h"
 
@@ -54,6 +55,14 @@ static bool inspect_as(struct sql *sql, const char *path, enum sql_mode mode, in
 	sql_open(sql, path, mode, INSPECT_PATIENCE_MS);
 	sql_script(sql, "PRAGMA cache_size = 64; BEGIN");
 	return schema_inspect(sql, &history_schema, path, version, error);
+}
+
+void store_note_damage(struct store *store, const struct sql *sql)
+{
+	if (sql_found_damage(sql)) {
+		store->damaged = true;
+		bell_ring(store->bell);
+	}
 }
 
 bool load_inspect(struct sql *sql, const char *path, bool may_peek, int *version,

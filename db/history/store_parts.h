@@ -63,13 +63,15 @@ struct store {
 	struct store_health health; /* but for the journal's counts */
 };
 
+/* db/history/followers.c */
+
 /* Sets a follower's cursor, and returns whether it moved. Needs the lock, once threads run. */
 bool store_move_follower(struct store *store, const char *name, uint64_t cursor);
 
+/* db/history/load.c */
+
 /* If the connection found the database corrupt, has the writer set it aside. */
 void store_note_damage(struct store *store, const struct sql *sql);
-
-/* db/history/load.c */
 
 /* Opens the database for a first look. False if it must not be used; *version is 0 if blank. */
 bool load_inspect(struct sql *sql, const char *path, bool may_peek, int *version,
