@@ -1,5 +1,7 @@
 """The dashboard in Chromium while its agent changes, leaves, or asks for a token."""
 
+import time
+
 import pytest
 from selenium.webdriver.common.keys import Keys
 
@@ -13,7 +15,8 @@ pytestmark = pytest.mark.xdist_group("dashboard-live")
 
 CORE = "bfd\n peer 10.0.0.2\n  label core\n"
 # Without the periodic refresh, only an event can change the page.
-NO_POLLING = "{ const set = setTimeout; setTimeout = (f, ms) => ms === 5000 ? 0 : set(f, ms) }"
+NO_POLLING = """{ const set = setTimeout;
+    setTimeout = (call, ms) => ms === 5000 ? void (window.noPoll = true) : set(call, ms) }"""
 
 
 class Desk:
@@ -65,6 +68,7 @@ def follow_a_failure(desk):
         desk.peer.send(state="down", diag=1)
         desk.browser.wait_for_text("The session is down", "h1")
     desk.browser.wait_for_text("The peer declared it down", "[aria-label=Incidents]")
+    assert desk.browser.run("return window.noPoll")
 
 
 def log_in(browser, token):
@@ -93,6 +97,17 @@ def test_a_refresh_keeps_the_focus_and_what_is_unfolded(desk, browser):
     assert len(browser.texts(".why details[open] > summary:focus")) == 1
 
 
+def test_a_path_that_nearly_failed_is_marked(desk, browser):
+    desk.start(CORE)
+    desk.peer.bring_up()
+    desk.peer.send(multiplier=6)
+    time.sleep(3.7)  # the gap itself: 62% of the detection time
+    with desk.peer.running():
+        browser.open(URL)
+        browser.wait_for_text("Nearly failed", ".sessions")
+        assert "core nearly failed. A recent gap between packets reached" in browser.text()
+
+
 def test_a_lost_agent_is_announced_and_the_page_recovers(desk, browser):
     agent = desk.start(CORE)
     desk.peer.bring_up()
@@ -105,6 +120,7 @@ def test_a_lost_agent_is_announced_and_the_page_recovers(desk, browser):
     agent.start()
     browser.wait_for_text("Live", "#header")
     assert not browser.text("[role=alert]") and not browser.texts("main.stale")
+    assert "core has been down for at least" in browser.text(".verdict")
 
 
 def test_a_hung_agent_counts_as_lost(desk, browser):

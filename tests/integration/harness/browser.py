@@ -194,7 +194,7 @@ class Browser:
 
 @contextlib.contextmanager
 def chromium():
-    with tempfile.TemporaryDirectory(prefix="bfdmon-browser-", ignore_cleanup_errors=True) as folder:
+    with tempfile.TemporaryDirectory(prefix="bfdmon-", ignore_cleanup_errors=True) as folder:
         started = Browser(folder)
         try:
             yield started

@@ -2,16 +2,15 @@
 
 import { ApiError, get, refusal } from "../lib/api.js";
 import { h } from "../lib/dom.js";
-import { NOTHING, age, availability, durationUs, number } from "../lib/format.js";
-import { now } from "../lib/time.js";
+import { NOTHING, availability, durationUs, number } from "../lib/format.js";
 import { periodOf } from "../lib/view.js";
 import { nameOf } from "../lib/words.js";
-import { lookOf, marks, pathText, troubles } from "../parts/marks.js";
+import { howLong, lookOf, marks, pathText, troubles } from "../parts/marks.js";
 import { parameterCards } from "../parts/parameters.js";
 import { periodControls, periodPhrase } from "../parts/period.js";
 import { axis, lane, laneNotices, legend, loadLanes } from "../parts/timeline.js";
 import { loadTransitions, transitionsCard } from "../parts/transitions.js";
-import { card, moment, verdict } from "../parts/widgets.js";
+import { card, verdict } from "../parts/widgets.js";
 
 const BUCKETS = 600;
 const GONE = 410;
@@ -24,8 +23,7 @@ function standing(session) {
   const state = session.state === "init" ? "stuck in Init" : look.name.toLowerCase();
   return verdict(shaky ? { tone: "warn", icon: "warning" } : look,
     [h("bdi", {}, nameOf(session)), ` is ${state}`, ...marks(session)],
-    h("p", {}, "Since ", moment(session.since), `, ${age(now() - Date.parse(session.since))} ago. `,
-      notes.join(" ")),
+    h("p", {}, `${look.name} `, howLong(session), ". ", notes.join(" ")),
     session.one_way && h("p", {},
       "Only one direction is seen here, so nothing is known about the peer's side."),
     h("div", { class: "quiet" },

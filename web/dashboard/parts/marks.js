@@ -1,8 +1,9 @@
 /** How a live session is described, wherever it appears. */
 
-import { percent, plural, sentence } from "../lib/format.js";
+import { age, percent, plural, sentence } from "../lib/format.js";
+import { now } from "../lib/time.js";
 import { NEARLY_FAILED, PEER_MAINTENANCE, STATES } from "../lib/words.js";
-import { mark } from "./widgets.js";
+import { mark, moment } from "./widgets.js";
 
 /** @typedef {import("../lib/api.js").Session} Session */
 
@@ -19,6 +20,17 @@ export function isFailing(session) {
 /** @param {Session} session */
 export function nearlyFailed(session) {
   return session.state === "up" && session.gap_share >= NEARLY_FAILED;
+}
+
+/**
+ * "for 5 min, since 12:00:00". With no transition yet, the state may be older than the watch on it.
+ * @param {Session} session
+ */
+export function howLong({ since, cause }) {
+  const length = age(now() - Date.parse(since));
+  return cause
+    ? [`for ${length}, since `, moment(since)]
+    : [`for at least ${length}, since monitoring began at `, moment(since)];
 }
 
 /** @param {Session} session */

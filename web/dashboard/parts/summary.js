@@ -1,12 +1,11 @@
 /** The top of the overview: the state of everything in one sentence, and the counts. */
 
 import { h } from "../lib/dom.js";
-import { age, number, plural, sentence } from "../lib/format.js";
-import { now } from "../lib/time.js";
+import { number, plural, sentence } from "../lib/format.js";
 import { link } from "../lib/view.js";
 import { STATES } from "../lib/words.js";
-import { isFailing, nearlyFailed, troubles } from "./marks.js";
-import { badge, moment, sessionLink, verdict } from "./widgets.js";
+import { howLong, isFailing, nearlyFailed, troubles } from "./marks.js";
+import { badge, sessionLink, verdict } from "./widgets.js";
 
 /** @typedef {import("../lib/api.js").Session} Session */
 /** @typedef {import("../lib/api.js").Status} Status */
@@ -50,9 +49,8 @@ function headline(status, shaky) {
 
 /** @param {Session} session */
 function line(session) {
-  const length = age(now() - Date.parse(session.since));
   const what = isFailing(session)
-    ? [` has been down for ${length}, since `, moment(session.since), ". "]
+    ? [" has been down ", howLong(session), ". "]
     : [session.flapping ? " is flapping. " : " nearly failed. "];
   return h("p", {}, sessionLink(session.index, session), what, troubles(session)[0]);
 }
