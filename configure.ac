@@ -28,8 +28,9 @@ NEED([netsnmp-agent], [libsnmp-dev])
 NEED([libcurl], [libcurl4-gnutls-dev])
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([pkg-config cannot find these libraries:$missing])])
 PKG_CHECK_MODULES([DEPS], [$modules])
-PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
-	[AC_MSG_NOTICE([only "make check" needs cmocka (on Debian: libcmocka-dev)])])
+dnl cmocka may be installed later, as by "./quickstart test" after "./quickstart".
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [CMOCKA_LIBS=-lcmocka
+	AC_MSG_NOTICE([only "make check" needs cmocka (on Debian: libcmocka-dev)])])
 
 dnl HARDEN(VARIABLE, FLAGS) adds the flags if they work with those of the user and without a warning.
 AC_DEFUN([HARDEN], [

@@ -21,6 +21,9 @@ the test stops it. Outside pytest, use `with Lab() as lab:`.
     bird, frr  Bird and Frr: other implementations, as peers
     snmp       Snmpd, Snmptrapd and SnmpClient
     peer       Peer and Packet: a scripted far end
+    browser    Browser: headless Chromium
+    client     bfdmonctl's tables, and sessions for it to show
+    zabbix     Zabbix, for `make check-zabbix`
     wait       wait_for and holds
     paths      the source tree, the build, and optional reference data
 
