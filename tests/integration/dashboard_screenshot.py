@@ -1,4 +1,4 @@
-"""Makes docs/dashboard.png from five minutes in the life of a site. Run it with python3."""
+"""Makes docs/dashboard.png from five minutes in the life of a site. It needs pngquant."""
 
 import time
 
@@ -18,11 +18,13 @@ with Lab() as lab:
     for second, event in [
             (50, lambda: site.flap(lasting(3))), (90, lambda: site.lose_carrier(lasting(24))),
             (140, lambda: site.flap(lasting(1))), (165, site.maintain),
-            (200, lambda: site.flap(lasting(6))), (262, site.cut), (305, lasting(0))]:
+            (200, lambda: site.flap(lasting(6))), (262, site.cut), (312, lasting(0))]:
         time.sleep(max(began + second - time.monotonic(), 0))
         event()
     with host.entered(), chromium() as browser:
         browser.open(f"{URL}#/?range=5m")
         browser.find(".lane")
         browser.resize(1440, browser.run("return document.documentElement.scrollHeight"))
-        browser.driver.save_screenshot(str(ROOT / "docs/dashboard.png"))
+        picture = browser.driver.get_screenshot_as_png()
+    smaller = host.run("pngquant", "--nofs", "-", input=picture, text=False).stdout
+    (ROOT / "docs/dashboard.png").write_bytes(smaller)
