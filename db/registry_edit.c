@@ -238,7 +238,7 @@ static bool edit_locked(struct registry *registry, struct edit *edits, size_t co
 		*culprit = 0; /* the disk and the engine refuse the change as a whole */
 		done = change_commit(registry, &change, error);
 	}
-	for (size_t i = 0; done && i < change.count; i++)
+	for (size_t i = 0; done && i < MIN(count, change.count); i++)
 		if (edits[i].verb == EDIT_CREATE)
 			edits[i].index = change.steps[i].after->session.index;
 	change_free(&change);
