@@ -2,15 +2,7 @@
 
 import pytest
 
-from harness import Lab, sandbox
-
-
-def pytest_configure():
-    # Now, because only a process that has no threads yet may enter a user namespace.
-    try:
-        sandbox.enter()
-    except sandbox.Unavailable as error:
-        raise pytest.UsageError(str(error)) from error
+from harness import Lab
 
 
 @pytest.hookimpl(hookwrapper=True)
