@@ -69,20 +69,20 @@ bfd
 """
 BRANCH = """
 bfd
- listen 10.0.2.3
  listen 10.0.2.5
- peer 10.0.2.1 local-address 10.0.2.3
  peer 10.0.0.2 multihop local-address 10.0.2.5
   detect-multiplier 100
 """
-ONE_HOP_AWAY = """
-table ip afar {
- chain leaving {
-  type filter hook output priority 0
-  ip saddr 10.0.2.3 ip ttl set 254
- }
-}
-"""
+
+
+def add_a_peer_one_hop_too_far(branch):
+    north = branch.b.lab.link(branch.b, branch.b.lab.host("north"))
+    north.b.add_addresses("eth0", "10.0.2.3/32")
+    north.b.ip(f"route add default via {north.a_ip}")
+    branch.b.forward()
+    branch.b.ip(f"route add 10.0.2.3 via {north.b_ip}")
+    branch.a.ip(f"route add 10.0.2.3 via {branch.b_ip}")
+    Agent(north.b, "bfd\n peer 10.0.2.1 local-address 10.0.2.3\n")
 
 
 class Site:
@@ -98,11 +98,12 @@ class Site:
         self.core, self.metro, branch = (
             lab.link(host, lab.host(name)) for name in ("core", "metro", "branch"))
         host.forward()
+        self.core.b.add_addresses("eth0", "10.0.0.3/24", "10.0.0.4/24")
+        branch.b.add_addresses("eth0", "10.0.2.5/24")
         for link in self.core, branch:
-            link.b.add_addresses("eth0", *(f"{link.b_ip[:-1]}{n}/24" for n in (3, 4, 5)))
             link.b.ip(f"route add default via {link.a_ip}")
         self.metro.b.sysctl("net.ipv6.conf.eth0.keep_addr_on_down", 1)
-        branch.b.nft(ONE_HOP_AWAY)
+        add_a_peer_one_hop_too_far(branch)
         self.agent = Agent(host, NEAR + more, wrapper=NAMED)
         self.far = Agent(self.core.b, CORE)
         Agent(self.metro.b, METRO)
