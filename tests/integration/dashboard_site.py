@@ -76,12 +76,13 @@ bfd
 
 
 def add_a_peer_one_hop_too_far(branch):
+    """Proxy ARP makes it look like a neighbour, so only its TTL gives it away."""
     north = branch.b.lab.link(branch.b, branch.b.lab.host("north"))
     north.b.add_addresses("eth0", "10.0.2.3/32")
     north.b.ip(f"route add default via {north.a_ip}")
     branch.b.forward()
     branch.b.ip(f"route add 10.0.2.3 via {north.b_ip}")
-    branch.a.ip(f"route add 10.0.2.3 via {branch.b_ip}")
+    branch.b.sysctl("net.ipv4.conf.eth0.proxy_arp", 1)
     Agent(north.b, "bfd\n peer 10.0.2.1 local-address 10.0.2.3\n")
 
 
