@@ -78,11 +78,10 @@ bfd
 def add_a_peer_one_hop_too_far(branch):
     """Proxy ARP makes it look like a neighbour, so only its TTL gives it away."""
     north = branch.b.lab.link(branch.b, branch.b.lab.host("north"))
-    north.b.add_addresses("eth0", "10.0.2.3/32")
-    north.b.ip(f"route add default via {north.a_ip}")
+    north.b.add_addresses("eth0", "10.0.2.3/24")
     branch.b.forward()
     branch.b.ip(f"route add 10.0.2.3 via {north.b_ip}")
-    branch.b.sysctl("net.ipv4.conf.eth0.proxy_arp", 1)
+    branch.b.sysctl("net.ipv4.conf.all.proxy_arp", 1)
     Agent(north.b, "bfd\n peer 10.0.2.1 local-address 10.0.2.3\n")
 
 
@@ -112,6 +111,7 @@ class Site:
         self.lyon = Peer(branch.b, branch.b_ip, branch.a_ip, multiplier=255, tx_us=10_000_000)
         self.lyon.bring_up()
         self.agent.wait_all_up(8)
+        wait_for(lambda: self.agent.session("dc-north")["drops"]["ttl"])
 
     def _wait_fast(self, *labels):
         for label in labels:
