@@ -9,7 +9,9 @@ import pytest
 from harness import BUILD, ROOT, SnmpClient, wait_for, web
 from harness.snmp import BFD_MIB
 
-DEMO = ["setpriv", "--bounding-set=-all", "--inh-caps=-all", ROOT / "tools/demo", BUILD]
+# A suite that runs in the background ignores SIGINT, which a shell would inherit for good.
+DEMO = ["env", "--default-signal=INT", "setpriv", "--bounding-set=-all", "--inh-caps=-all",
+        ROOT / "tools/demo", BUILD]
 
 
 def processes_in(host):
