@@ -6,6 +6,7 @@ import pty
 import re
 import signal
 import unicodedata
+from pathlib import Path
 
 import pytest
 
@@ -216,6 +217,8 @@ def test_watch_prints_each_transition_once_across_a_restart_a_stop_and_a_crash(s
     assert "fd00::2" in table.log() and "core-1" not in table.log()
 
 
+@pytest.mark.skipif("deny" in Path("/proc/self/setgroups").read_text(),
+                    reason="needs root, for tcpdump insists on setting its groups")
 def test_analyze_prints_a_captures_sessions_and_transitions_with_no_agent(link, lab):
     capture = lab.dir / "bfd.pcap"
     tcpdump = link.a.spawn("tcpdump", "-Z", "root", "-i", "eth0", "--immediate-mode", "-U", "-w",

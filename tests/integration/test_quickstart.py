@@ -67,10 +67,11 @@ def test_the_demo_shows_everything_with_no_privilege_and_then_ends(host):
     assert processes_in(host) == []
 
 
-def test_a_demo_too_short_to_show_everything_fails(host):
-    done = host.run(*DEMO, 1, check=False)
+def test_a_demo_whose_sessions_never_come_up_fails(host):
+    host.drop()
+    done = host.run(*DEMO, 2, check=False)
     assert done.returncode == 1
-    assert re.search("not seen in 1 s: .*history", done.stderr)
+    assert "not seen in 2 s: sessions Up, walk, bfdSessDown, bfdSessUp, history" in done.stderr
 
 
 def test_the_addresses_that_the_demo_gives_work_and_ctrl_c_leaves_nothing(host):
