@@ -39,7 +39,3 @@ def dashboard():
           [[name, round(statistics.median(each)), round(max(each))]
            for name, each in times.items()])
     verdict("until the overview is usable, worst ms", round(max(times["overview"])), at_most=1000)
-
-
-if __name__ == "__main__":
-    dashboard()

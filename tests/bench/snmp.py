@@ -110,8 +110,3 @@ def snmp():
         report.note(f"{mode}, ms from transition to trap, median", statistics.median(delays))
         report.verdict(f"{mode}, the slowest of {len(delays)}", max(delays), at_most=20)
     recovery()
-
-
-if __name__ == "__main__":
-    snmp()
-    report.finish()
