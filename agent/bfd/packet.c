@@ -14,7 +14,7 @@ enum drop bfd_packet_parse(const uint8_t *wire, size_t size, struct bfd_packet *
 		.flags = wire[1] & 0x3f,
 		.detect_mult = wire[2],
 		.my_discr = wire_get32(wire + 4),
-		.your_discr = wire_get32(wire + 8),
+		.your_discr = wire_get32(wire + BFD_YOUR_DISCR_AT),
 		.desired_tx_us = wire_get32(wire + 12),
 		.required_rx_us = wire_get32(wire + 16),
 		.required_echo_rx_us = wire_get32(wire + 20),
@@ -41,7 +41,7 @@ void bfd_packet_write(const struct bfd_packet *packet, uint8_t wire[BFD_HEADER_S
 	wire[2] = packet->detect_mult;
 	wire[3] = BFD_HEADER_SIZE;
 	wire_put32(wire + 4, packet->my_discr);
-	wire_put32(wire + 8, packet->your_discr);
+	wire_put32(wire + BFD_YOUR_DISCR_AT, packet->your_discr);
 	wire_put32(wire + 12, packet->desired_tx_us);
 	wire_put32(wire + 16, packet->required_rx_us);
 	wire_put32(wire + 20, packet->required_echo_rx_us);

@@ -12,6 +12,7 @@
 #define BFD_SOURCE_PORT_MIN 49152
 #define BFD_TTL 255
 #define BFD_HEADER_SIZE 24
+#define BFD_YOUR_DISCR_AT 8
 #define BFD_PACKET_MAX 52 /* the longest that we send: the header and a SHA-1 section */
 
 enum bfd_flag {

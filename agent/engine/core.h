@@ -39,6 +39,7 @@ struct runner {
 };
 
 #define PEER_BUCKETS 4096
+#define CACHE_LINE 64
 
 /* The sockets to read, replaced as a whole. */
 struct intake {
@@ -77,6 +78,15 @@ struct core {
 static inline const struct bfd_keyring *runner_keys(const struct runner *runner)
 {
 	return runner->chain != NULL ? &runner->chain->ring : NULL;
+}
+
+/* Starts fetching all that a packet touches. */
+static inline void runner_prefetch(const struct runner *runner)
+{
+	for (size_t at = 0; at < offsetof(struct runner, index); at += CACHE_LINE)
+		__builtin_prefetch((const char *)runner + at, 1);
+	__builtin_prefetch(&runner->cell->counters.packets_in, 1);
+	__builtin_prefetch(&runner->cell->counters.last_send_errno, 1);
 }
 
 static inline void core_read_clocks(struct core *core)

@@ -173,6 +173,15 @@ static void check_overflow(struct core *core, struct listener *listener)
 	core->report_changed = true;
 }
 
+static void prefetch_sessions(const struct core *core, size_t count)
+{
+	uint32_t discrs[BATCH];
+
+	for (size_t i = 0; i < count; i++)
+		discrs[i] = wire_get32(core->inbox->slots[i].wire + BFD_YOUR_DISCR_AT);
+	table_prefetch(core, discrs, count);
+}
+
 /* Returns how many it read, and lowers *horizon if it had to leave some. */
 static size_t drain_listener(struct core *core, struct listener *listener, mono_us *horizon)
 {
@@ -186,6 +195,8 @@ static size_t drain_listener(struct core *core, struct listener *listener, mono_
 		core_read_clocks(core);
 		if (count == BATCH && batch == 0)
 			check_overflow(core, listener);
+		if (count > 1)
+			prefetch_sessions(core, count);
 		for (size_t i = 0; i < count; i++) {
 			struct delivery delivery = { .arrival = core->context.now,
 						     .multihop =

@@ -119,7 +119,10 @@ static void fire_timers(struct core *core, mono_us until)
 
 		if (timer == NULL)
 			break;
-		runner_timer(core, CONTAINER_OF(timer, struct runner, timer));
+		struct runner *runner = CONTAINER_OF(timer, struct runner, timer);
+
+		runner_prefetch(runner);
+		runner_timer(core, runner);
 	}
 	outbox_flush(core);
 }

@@ -33,6 +33,22 @@ struct runner *table_by_discr(const struct core *core, uint32_t discr)
 	return node != NULL ? CONTAINER_OF(node, struct runner, by_discr) : NULL;
 }
 
+void table_prefetch(const struct core *core, const uint32_t *discrs, size_t count)
+{
+	const struct hash_table *table = &core->by_discr;
+
+	for (size_t i = 0; i < count; i++)
+		__builtin_prefetch(&table->buckets[discrs[i] & table->mask]);
+	for (size_t i = 0; i < count; i++)
+		__builtin_prefetch(table->buckets[discrs[i] & table->mask]);
+	for (size_t i = 0; i < count; i++) {
+		const struct runner *runner = table_by_discr(core, discrs[i]);
+
+		if (runner != NULL)
+			runner_prefetch(runner);
+	}
+}
+
 bool table_path_fits(const struct core *core, const struct runner *runner,
 		     const struct delivery *delivery)
 {

@@ -18,6 +18,9 @@ void table_remove(struct core *core, struct runner *runner);
 
 struct runner *table_by_discr(const struct core *core, uint32_t discr);
 
+/* Fetches these sessions into the cache all at once; one after another, each would be a wait. */
+void table_prefetch(const struct core *core, const uint32_t *discrs, size_t count);
+
 /* For a packet with no Your Discriminator: RFC 5881 3 and 6, RFC 5883 4.1. */
 struct runner *table_by_address(const struct core *core, const struct delivery *delivery,
 				uint32_t sender_discr);

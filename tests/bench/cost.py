@@ -22,7 +22,7 @@ class Sha1Speaker(BfdmonSpeaker):
 
 def compare(sessions, interval_ms, speakers):
     """Takes turns, so that a noisy minute hits all alike. Returns {speaker: median share}."""
-    shares, downs, troubles = (collections.defaultdict(list) for _ in range(3))
+    shares, rates, downs, troubles = (collections.defaultdict(list) for _ in range(4))
     with Lab() as lab:
         ends = make_ends(lab, sessions)
         for _ in range(REPEATS):
@@ -33,11 +33,14 @@ def compare(sessions, interval_ms, speakers):
                         troubles[speaker].append(f"{pair.speakers[0].up()} Up after 60 s")
                     share, down = pair.measure(SECONDS)
                 shares[speaker].append(share)
+                rates[speaker].append(pair.rate)
                 downs[speaker].append(down)
     medians = {speaker: statistics.median(shares[speaker]) for speaker in speakers}
-    table([f"{sessions} x {interval_ms} ms", "% of a core", "range", "false Downs", ""],
+    table([f"{sessions} x {interval_ms} ms", "% of a core", "range", "packets a second",
+           "false Downs", ""],
           [[each.name, f"{medians[each]:.2f}", f"{min(shares[each]):.2f}-{max(shares[each]):.2f}",
-            sum(downs[each]), ", ".join(troubles[each])] for each in speakers])
+            round(statistics.median(rates[each])), sum(downs[each]), ", ".join(troubles[each])]
+           for each in speakers])
     return medians
 
 

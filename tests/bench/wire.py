@@ -59,6 +59,10 @@ class End:
     def pairs(self):
         return zip(self.locals, self.peers)
 
+    def packets_sent(self):
+        row = Path(f"/proc/{self.host.pid}/net/dev").read_text().partition("eth0:")[2]
+        return int(row.split()[9])
+
     def frr_style(self, interval_ms, profile=""):
         """The `bfd` block that both bfdmond and FRR read."""
         return (f"bfd\n profile p\n  transmit-interval {interval_ms}\n"
@@ -92,7 +96,8 @@ class BirdSpeaker:
 
     def __init__(self, end, interval_ms):
         self.daemon = Bird(end.host, [f'{peer} dev "eth0" local {local}'
-                                      for local, peer in end.pairs], interval_ms, 3)
+                                      for local, peer in end.pairs],
+                           interval_ms=interval_ms, multiplier=3)
 
     def up(self):
         return self.daemon.log().count(" to Up") - self.downs()
@@ -141,7 +146,7 @@ class Pair:
 
     def __init__(self, ends, speaker, interval_ms, first=None, **options):
         self.ends, self.sessions = ends, len(ends[0].locals)
-        self.speakers = []
+        self.speakers, self.rate = [], None
         for end, own in zip(ends, [first or {}, {}]):
             self.started = time.monotonic()
             with pinned(end.core):
@@ -161,10 +166,12 @@ class Pair:
         return sum(each.downs() for each in self.speakers)
 
     def measure(self, seconds):
-        """The mean share of a core at one end, and the false Downs at both."""
+        """The mean share of a core at one end, and the false Downs at both. Sets `rate`."""
         time.sleep(2)  # for the Poll sequences that follow the handshakes
         before = self.downs()
+        sent = self.ends[0].packets_sent()
         shares = core_shares([each.daemon.pid for each in self.speakers], seconds)
+        self.rate = (self.ends[0].packets_sent() - sent) / seconds
         return sum(shares) / len(shares), self.downs() - before
 
     def __enter__(self):
