@@ -1,6 +1,7 @@
 """What a walk costs for each value, and how soon a trap follows its transition."""
 
 import datetime
+import itertools
 import os
 import re
 import statistics
@@ -12,14 +13,15 @@ from harness.snmp import BFD_MIB
 from snmp_lab import ONE_PEER, STATE, far_end, standalone, subagent
 
 import report
+from wire import CORES, pinned
 
 FEW, MANY = 100, int(os.environ.get("BENCH_SESSIONS", 10_000))
-VALUES_PER_SESSION = 57
+LEAST_VALUES = 100_000
 FLAPS = 200
 
 
-def walk_us(client, values):
-    """Microseconds for each value, over at least `values`, less what starting the client takes."""
+def walk_us(client):
+    """Microseconds for each value, less what starting the client takes."""
     def walk(oid):
         began = time.monotonic()
         lines = client.host.run("snmpbulkwalk", *client.auth, "-Cr50", "-Oqv", "-m", "", "-t10",
@@ -27,35 +29,35 @@ def walk_us(client, values):
         return time.monotonic() - began, lines
 
     start_up = min(walk(f"{BFD_MIB}.9")[0] for _ in range(5))
-
-    def measure():
-        seconds = seen = 0
-        while seen < values:
-            took, lines = walk(BFD_MIB)
-            assert lines > FEW
-            seconds, seen = seconds + took - start_up, seen + lines
-        return seconds / seen * 1e6
-
-    return statistics.median(measure() for _ in range(report.REPEATS))
+    seconds = seen = 0
+    while seen < LEAST_VALUES:
+        took, lines = walk(BFD_MIB)
+        assert lines > FEW
+        seconds, seen = seconds + took - start_up, seen + lines
+    return seconds / seen * 1e6
 
 
-def walk_agent(mode, sessions):
-    with Lab() as lab:
-        host, config = lab.host("host"), "bfd\n" + idle_peers(sessions)
-        if mode == "standalone":
-            _, client = standalone(host, "rocommunity private\n", config)
-        else:
-            client = Snmpd(host)
-            subagent(client, config)
-        return walk_us(client, MANY * VALUES_PER_SESSION // 10)
-
-
-def walk_idle():
-    with Lab() as lab:
-        snmpd, values = Snmpd(lab.host("host")), MANY * VALUES_PER_SESSION // 10
-        snmpd.host.spawn(BUILD / "tests/bench/idle_subagent", snmpd.agentx, values, env=snmpd.env)
+def serve(lab, mode, sessions):
+    """Starts a server in a host of its own, and returns its client."""
+    host, config = lab.host("host"), "bfd\n" + idle_peers(sessions)
+    if mode == "standalone":
+        return standalone(host, "rocommunity private\n", config)[1]
+    snmpd = Snmpd(host)
+    if mode == "subagent":
+        subagent(snmpd, config)
+    else:
+        host.spawn(BUILD / "tests/bench/idle_subagent", snmpd.agentx, LEAST_VALUES, env=snmpd.env)
         wait_for(lambda: snmpd.snmp("snmpgetnext", STATE)[0].oid == f"{STATE}.1")
-        return walk_us(snmpd, values)
+    return snmpd
+
+
+def walk_costs(servers):
+    """All on one core, since waking another costs more than the work; and taking turns."""
+    with Lab() as lab, pinned(CORES[0]):
+        clients = {server: serve(lab, *server) for server in servers}
+        rounds = [{server: walk_us(client) for server, client in clients.items()}
+                  for _ in range(report.REPEATS)]
+    return {server: statistics.median(each[server] for each in rounds) for server in servers}
 
 
 def trap_delays_ms(mode):
@@ -96,8 +98,8 @@ def recovery():
 
 def snmp():
     modes = "subagent", "standalone"
-    idle = walk_idle()
-    walks = {mode: [walk_agent(mode, sessions) for sessions in (FEW, MANY)] for mode in modes}
+    costs = walk_costs([("idle", 0), *itertools.product(modes, (FEW, MANY))])
+    idle, walks = costs["idle", 0], {mode: [costs[mode, FEW], costs[mode, MANY]] for mode in modes}
     report.table(["us for each value", f"{FEW} sessions", f"{MANY} sessions"],
                  [["a subagent that does nothing", idle, idle],
                   *([mode, *costs] for mode, costs in walks.items())])
