@@ -15,7 +15,7 @@
 #define DISCARD_MAX (4 << 20)
 #define COMPLAINT_SIZE 256
 #define STACK_SIZE (2048 * 1024) /* Jansson may recurse 2,048 deep; unused pages cost nothing */
-#define READER_IDLE_SECONDS 300 /* a pager may hold up an export */
+#define READER_IDLE_SECONDS 300	 /* a pager may hold up an export */
 #define TURNED_AWAY_SECONDS 2
 #define DRAIN_US (2 * SEC)
 #define TLS_PRIORITIES "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"

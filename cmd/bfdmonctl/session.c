@@ -147,7 +147,9 @@ static void print_ends(const json_t *session)
 	struct table table = { .stream = stdout, .columns = columns };
 
 	end_row(&table, "local", "", session, json_object_get(session, "local_end"));
-	end_row(&table, "peer", "remote_", session, json_object_get(session, "remote_end"));
+	/* After a silence, what is kept of the peer is the protocol's initial values. */
+	if (is_set(session, "heard") || text_equal(text_of(session, "state"), "up"))
+		end_row(&table, "peer", "remote_", session, json_object_get(session, "remote_end"));
 	if (table.count > 0)
 		putchar('\n');
 	table_flush(&table);

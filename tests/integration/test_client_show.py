@@ -75,6 +75,10 @@ def test_session_shows_both_ends_the_drops_and_the_last_failure(stage):
     assert local["DISCRIMINATOR"] == str(stage.agent.session(1)["discriminator"])
     assert (peer["STATE"], peer["RECEIVE"], peer["MULTIPLIER"]) == ("down", "100 ms", "30")
 
+    stage.peer.send(multiplier=1, tx_us=1000)
+    wait_for(lambda: not stage.agent.session(1)["heard"])
+    assert not re.search("^peer ", stage.agent.ctl("session", "core-1").stdout, re.M)
+
 
 def test_a_session_is_named_by_index_label_or_any_spelling_of_its_peer(stage):
     for name, index in {"1": 1, "core-1": 1, "10.0.0.2": 1, "FD00:0::2": 2, "index=2": 2}.items():

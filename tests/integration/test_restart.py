@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from harness import BUILD, Agent, Bird, Peer, holds, wait_for
+from harness import BUILD, Agent, Bird, Peer, Snmpd, Snmptrapd, holds, wait_for
+from harness.snmp import BFD_MIB, BFD_SESS_DOWN, BFD_SESS_UP
 
 FAST = "  transmit-interval 50\n  receive-interval 50\n  detect-multiplier 10\n"
 CHAIN = "key chain k\n key 1\n  key-string secret\n  cryptographic-algorithm {}\n"
@@ -161,8 +162,10 @@ def slow_start(agent):
     return go
 
 
-def test_sessions_run_and_are_recorded_while_the_new_binary_starts(link):
-    watch = Watch(link)
+def test_sessions_run_and_are_reported_while_the_new_binary_starts(link):
+    traps, snmpd = Snmptrapd(link.a), Snmpd(link.a)
+    watch = Watch(link, snmpd.agent_config())
+    traps.wait_traps(BFD_SESS_UP)
     go = slow_start(watch.agent)
     holds(lambda: "from Up" not in watch.bird.log(), 1)
     cut_at = time.time()
@@ -177,6 +180,9 @@ def test_sessions_run_and_are_recorded_while_the_new_binary_starts(link):
         lambda: watch.agent.sql("SELECT time_us, cause FROM history WHERE from_state = 'up'"))
     assert cause == "timeout" and cut_at < time_us / 1e6 < mended_at
     assert watch.agent.wait_state(link.b_ip, "up")["down_count"] == 1
+    assert [trap.oid for trap in traps.wait_traps(BFD_MIB, 3)] == [
+        BFD_SESS_UP, BFD_SESS_DOWN, BFD_SESS_UP]
+    assert snmpd.get(f"{BFD_MIB}.1.2.1.11.1") == 4
 
 
 def test_peers_hear_admin_down_if_the_agent_dies_in_a_restart(link):
