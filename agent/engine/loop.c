@@ -19,15 +19,20 @@
 #define STALL_NOTED_US (2 * MSEC)
 #define STALL_COUNTED_US (10 * MSEC)
 
-/* A real-time thread that never rests would starve the rest of its core, or be throttled. */
-#define BUSY_LIMIT_US (5 * MSEC)
-#define REST_US 400
+/*
+ * Linux stops a real-time thread for up to 50 ms once it has left others less than 5 % of its core.
+ * So it rests for more than that of its own accord, a little at a time.
+ */
+#define WORK_PER_REST 10
+#define REST_US INT64_C(400)
+#define WAKING_US 30 /* of each wait, the kernel's own work */
 
 /* What one turn leaves for the next. */
 struct turn {
 	mono_us due; /* of the first timer */
 	mono_us nap_until, next_steps;
-	mono_us rested;
+	mono_us woke;
+	int64_t unpaid_work_us; /* that no rest has made up for */
 	bool behind;
 };
 
@@ -183,30 +188,31 @@ static void rest(struct loop *loop, struct turn *turn, bool backlog)
 	struct core *core = &loop->core;
 	mono_us now = clock_mono(), wake = turn->due;
 
+	turn->unpaid_work_us += now - turn->woke;
+	if (core->report.health.realtime && turn->unpaid_work_us >= WORK_PER_REST * REST_US)
+		clock_sleep(REST_US);
 	if (loop->job != NULL)
 		wake = MIN(wake, turn->next_steps);
 	if (!backlog && wake > now) {
 		bool nap = turn->nap_until > now;
 
 		wait_until(loop, nap ? MIN(wake, turn->nap_until) : wake, nap);
-		/* Only a real pause counts: in a flood, poll() returns at once. */
-		mono_us woke = clock_mono();
-		if (woke - now >= REST_US / 8)
-			turn->rested = woke;
 	} else {
 		loop->wake_by = now;
 	}
-	if (core->report.health.realtime && now - turn->rested > BUSY_LIMIT_US) {
-		clock_sleep(REST_US);
-		turn->rested = clock_mono();
-	}
+	turn->woke = clock_mono();
+
+	/* A wait that returns at once, as in a flood, has left the core to nobody. */
+	int64_t rested_us = MAX(turn->woke - now - WAKING_US, 0);
+	turn->unpaid_work_us = MIN(MAX(turn->unpaid_work_us - rested_us * WORK_PER_REST, 0),
+				   2 * WORK_PER_REST * REST_US);
 }
 
 static void *loop_main(void *argument)
 {
 	struct loop *loop = argument;
 	struct core *core = &loop->core;
-	struct turn turn = { .due = wheel_next(&core->wheel), .rested = clock_mono() };
+	struct turn turn = { .due = wheel_next(&core->wheel), .woke = clock_mono() };
 
 	prctl(PR_SET_TIMERSLACK, 1000UL);
 	core->report.health.realtime = thread_set_realtime(true);

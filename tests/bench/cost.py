@@ -86,10 +86,10 @@ def growth():
 
 
 def ceilings():
-    """The most sessions, in steps, that come Up and have no false Down."""
-    for interval_ms, counts in [(50, [2000, 4000, 6000, 8000, 10000, 12000]),
-                                (10, [500, 1000, 1500, 2000, 2500, 3000]),
-                                (3.3, [10, 100, 250, 500, 750, 1000])]:
+    """The most sessions, in steps, that come Up, keep their rate and have no false Down."""
+    for interval_ms, counts in [(50, [2000, 3000, 4000, 6000, 8000, 12000]),
+                                (10, [500, 1000, 1250, 1500, 2000, 3000]),
+                                (3.3, [100, 250, 400, 500, 750, 1000])]:
         rows = []
         for sessions in counts:
             with Lab() as lab, Pair(make_ends(lab, sessions), BfdmonSpeaker, interval_ms) as pair:
@@ -97,10 +97,12 @@ def ceilings():
                 share, downs = pair.measure(2 * SECONDS)
                 stall = max(each.daemon.status()["engine"]["longest_stall_us"]
                             for each in pair.speakers)
-            rows.append([sessions, "yes" if came_up else "no", f"{share:.0f}", downs, stall / 1000])
-            if share > 90 or not came_up:
+            mean_gap_ms = 1000 * sessions / pair.rate
+            rows.append([sessions, "yes" if came_up else "no", f"{share:.0f}", mean_gap_ms, downs,
+                         stall / 1000])
+            if mean_gap_ms > interval_ms or not came_up:
                 break
-        table([f"sessions at {interval_ms} ms", "all Up", "% of a core",
+        table([f"sessions at {interval_ms} ms", "all Up", "% of a core", "mean gap, ms",
                f"false Downs in {2 * SECONDS} s", "longest stall over 10 ms"], rows)
 
 
