@@ -80,16 +80,16 @@ def growth():
     few, many = (compare(count, 300, [BfdmonSpeaker, FloorSpeaker]) for count in (100, 10000))
     ours, floor = ((many[each] - few[each]) / 9.9 for each in (BfdmonSpeaker, FloorSpeaker))
     note("the floor's % of a core for each further 1,000 sessions", floor)
-    verdict("ours", ours, at_most=floor)
+    verdict("ours for each further 1,000", ours, at_most=floor)
     note("the floor's cost at 10,000 over 100", many[FloorSpeaker] / few[FloorSpeaker])
-    note("ours", many[BfdmonSpeaker] / few[BfdmonSpeaker])
+    note("our cost at 10,000 over 100", many[BfdmonSpeaker] / few[BfdmonSpeaker])
 
 
 def ceilings():
     """The most sessions, in steps, that come Up, keep their rate and have no false Down."""
     for interval_ms, counts in [(50, [2000, 3000, 4000, 6000, 8000, 12000]),
                                 (10, [500, 1000, 1250, 1500, 2000, 3000]),
-                                (3.3, [100, 250, 400, 500, 750, 1000])]:
+                                (3.3, [10, 50, 100, 250, 500, 1000])]:
         rows = []
         for sessions in counts:
             with Lab() as lab, Pair(make_ends(lab, sessions), BfdmonSpeaker, interval_ms) as pair:
