@@ -35,6 +35,15 @@ class Soak:
         self.indexes = {each["peer"]: each["index"] for each in self.agent.sessions()}
         self.faults = collections.Counter()
         self.browser = None
+        self.fill_buffers()
+
+    def fill_buffers(self):
+        """The agent's queues of 65,536 transitions take their memory only as they first fill."""
+        spares = "".join(f" peer 127.1.{n // 250}.{n % 250 + 1}\n  profile spare\n"
+                         for n in range(1000))
+        for line in ["passive-mode", "shutdown"] * 34:
+            self.agent.reload(f"bfd\n profile spare\n  {line}\n{spares}{self.config}")
+        self.agent.reload(self.config)
 
     def cut(self):
         peers = self.random.sample(self.near.peers, self.random.choice([1, 1, 5, 20, 200]))
