@@ -94,15 +94,6 @@ static const struct config *config_in_force(const struct registry *registry)
 	return registry->config != NULL ? registry->config : &none;
 }
 
-bool registry_resolve(struct registry *registry, const char *profile, const char *chain,
-		      struct session_spec *spec, struct error *error)
-{
-	pthread_mutex_lock(&registry->lock);
-	bool found = spec_resolve(config_in_force(registry), profile, chain, spec, error);
-	pthread_mutex_unlock(&registry->lock);
-	return found;
-}
-
 bool registry_complete(struct registry *registry, const struct session_spec *given,
 		       struct session_spec *spec, struct error *error)
 {

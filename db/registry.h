@@ -67,10 +67,6 @@ bool registry_load(struct registry *registry, struct config *config, struct erro
 
 struct observer_owner registry_observer_owner(struct registry *registry);
 
-/* For sessions made at run time: the file's profile and key chain. Either name may be NULL. */
-bool registry_resolve(struct registry *registry, const char *profile, const char *chain,
-		      struct session_spec *spec, struct error *error);
-
 /* Builds a valid spec from one whose profile and key chain are only names: see spec_follow(). */
 bool registry_complete(struct registry *registry, const struct session_spec *given,
 		       struct session_spec *spec, struct error *error);

@@ -363,8 +363,9 @@ json_t *spec_fields_write(const struct session_spec *spec, enum spec_form form)
 	return json;
 }
 
-bool spec_resolve(const struct config *config, const char *profile, const char *chain,
-		  struct session_spec *spec, struct error *error)
+/* Gives a spec, fresh from spec_init(), the file's profile and key chain. Either may be NULL. */
+static bool spec_resolve(const struct config *config, const char *profile, const char *chain,
+			 struct session_spec *spec, struct error *error)
 {
 	struct key_chain *found = chain != NULL ? config_find_chain(config, chain) : NULL;
 

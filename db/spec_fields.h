@@ -34,7 +34,3 @@ bool spec_mark_own(const struct config *config, struct session_spec *spec, struc
  */
 bool spec_follow(const struct config *config, const struct session_spec *given,
 		 struct session_spec *spec, struct error *error);
-
-/* Gives a spec, fresh from spec_init(), the file's profile and key chain. Either may be NULL. */
-bool spec_resolve(const struct config *config, const char *profile, const char *chain,
-		  struct session_spec *spec, struct error *error);
