@@ -251,13 +251,13 @@ def test_transitions_wait_while_the_disk_is_full(link, since):
     peer = Peer(link.b, link.b_ip, link.a_ip)
     peer.bring_up()
 
-    # The write-ahead log may have room left from before.
+    # The write-ahead log may have room left from before, and gains some each time it starts over.
     flaps = 0
-    while health(agent)["writing"] or flaps == 0:
+    while (seen := health(agent))["writing"] or flaps == 0:
         assert flaps < 20000
         flap(agent, peer, 200)
         flaps += 200
-    assert "the disk is full" in health(agent)["problem"]
+    assert "the disk is full" in seen["problem"]
 
     disk.free()
     wait_written(agent)
