@@ -46,13 +46,6 @@ char *state_format_record(const struct entry *entry)
 	return record;
 }
 
-static void buf_wipe(struct buf *buf)
-{
-	if (buf->data != NULL)
-		explicit_bzero(buf->data, buf->length);
-	buf_free(buf);
-}
-
 bool state_write(const struct registry *registry, const struct table *table,
 		 enum bfd_admin global_admin, struct error *error)
 {

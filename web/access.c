@@ -73,9 +73,7 @@ static bool read_token(struct access *access, const char *path, struct error *er
 	bool done = file_read(path, TOKEN_FILE_MAX, &file, error) &&
 		    take_token(access, path, &file, error);
 
-	if (file.data != NULL)
-		explicit_bzero(file.data, file.length);
-	buf_free(&file);
+	buf_wipe(&file);
 	return done;
 }
 

@@ -32,12 +32,8 @@ struct web {
 
 static void settings_free(struct settings *settings)
 {
-	struct buf *key = &settings->credentials.key;
-
 	access_release(settings->access);
-	if (key->data != NULL)
-		explicit_bzero(key->data, key->length);
-	buf_free(key);
+	buf_wipe(&settings->credentials.key);
 	buf_free(&settings->credentials.certificate);
 }
 

@@ -15,3 +15,6 @@ void buf_printf(struct buf *buf, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Empties the buffer and keeps its memory. */
 void buf_clear(struct buf *buf);
 void buf_free(struct buf *buf);
+
+/* Frees a buffer that may hold a secret. */
+void buf_wipe(struct buf *buf);

@@ -176,9 +176,7 @@ bool chains_key_file(struct parser *parser, const struct statement *statement)
 		       set_secret_from(parser, content.data, content.length);
 	if (done)
 		warn_if_public(parser, path, statement->line->number);
-	if (content.data != NULL)
-		explicit_bzero(content.data, content.length);
-	buf_free(&content);
+	buf_wipe(&content);
 	free(path);
 	return done;
 }

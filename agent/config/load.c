@@ -37,8 +37,6 @@ struct config *config_load(const char *path, struct buf *messages)
 		text_make_printable(error.text);
 		buf_printf(messages, "%s\n", error.text);
 	}
-	if (content.data != NULL)
-		explicit_bzero(content.data, content.length);
-	buf_free(&content);
+	buf_wipe(&content);
 	return config;
 }

@@ -95,9 +95,7 @@ void reader_close(struct reader *reader)
 {
 	if (reader->legacy != NULL)
 		iconv_close(reader->legacy);
-	if (reader->converted.data != NULL)
-		explicit_bzero(reader->converted.data, reader->converted.length);
-	buf_free(&reader->converted);
+	buf_wipe(&reader->converted);
 	explicit_bzero(reader, sizeof(*reader));
 	free(reader);
 }
