@@ -17,7 +17,7 @@
 static json_t *override_json(const struct entry *entry)
 {
 	struct session_spec key_only = { .key = entry->session.spec.key };
-	json_t *settings = spec_fields_write(&key_only, SPEC_FORM_STORED);
+	json_t *settings = spec_fields_write(&key_only);
 
 	json_object_set_new(settings, "admin",
 			    json_string(bfd_admin_names[entry->session.spec.params.admin]));
@@ -32,12 +32,11 @@ char *state_format_record(const struct entry *entry)
 	if (from_file ? session->spec.params.admin == entry->file_admin : !session->stored)
 		return NULL;
 
-	json_t *json = json_pack("{s:I, s:s, s:b, s:s*, s:o}", "index", (json_int_t)session->index,
-				 "origin", origin_names[session->origin], "in_service",
-				 session->in_service, "file_admin",
-				 from_file ? bfd_admin_names[entry->file_admin] : NULL, "settings",
-				 from_file ? override_json(entry)
-					   : spec_fields_write(&session->spec, SPEC_FORM_STORED));
+	json_t *json = json_pack(
+		"{s:I, s:s, s:b, s:s*, s:o}", "index", (json_int_t)session->index, "origin",
+		origin_names[session->origin], "in_service", session->in_service, "file_admin",
+		from_file ? bfd_admin_names[entry->file_admin] : NULL, "settings",
+		from_file ? override_json(entry) : spec_fields_write(&session->spec));
 	size_t length = json_dumpb(json, NULL, 0, 0);
 	char *record = xcalloc(length + 1, 1);
 

@@ -23,7 +23,7 @@ struct member {
 struct kind {
 	const char *expected;
 	bool (*read)(const json_t *json, struct member member);
-	json_t *(*write)(struct member member); /* NULL when not set */
+	json_t *(*write)(struct member member); /* for the stored form; gives NULL when not set */
 };
 
 struct field {
@@ -121,11 +121,6 @@ static bool shutdown_read(const json_t *json, struct member member)
 	return json_is_boolean(json);
 }
 
-static json_t *shutdown_write(struct member member)
-{
-	return json_boolean(*(const uint8_t *)member.at != ADMIN_ENABLED);
-}
-
 static bool admin_read(const json_t *json, struct member member)
 {
 	const char *name = plain_text(json);
@@ -150,11 +145,6 @@ static bool chain_read(const json_t *json, struct member member)
 	if (plain_text(json) != NULL)
 		*(struct key_chain **)member.at = key_chain_new(plain_text(json), NULL, 0);
 	return plain_text(json) != NULL;
-}
-
-static json_t *chain_write(struct member member)
-{
-	return json_string(chain_name(*(struct key_chain *const *)member.at));
 }
 
 /* A chain's name, the single key of a row made by SNMP, or false for no authentication. */
@@ -193,7 +183,7 @@ static json_t *secret_write(struct member member)
 	if (chain == NULL)
 		return json_false();
 	if (chain->name != NULL)
-		return chain_write(member);
+		return json_string(chain->name);
 
 	const struct bfd_key *key = &chain->ring.keys[0];
 	base16_encode_update(hex, key->length, key->bytes);
@@ -206,10 +196,10 @@ static const struct kind address_kind = { "an IPv4 or IPv6 address", address_rea
 			 text_kind = { "a string", text_read, text_write },
 			 flag_kind = { "true or false", flag_read, flag_write },
 			 number_kind = { "a whole number", number_read, number_write },
-			 shutdown_kind = { "true or false", shutdown_read, shutdown_write },
+			 shutdown_kind = { "true or false", shutdown_read, NULL },
 			 admin_kind = { "enabled, disabled, shutdown or held-down", admin_read,
 					admin_write },
-			 chain_kind = { "the name of a key chain", chain_read, chain_write },
+			 chain_kind = { "the name of a key chain", chain_read, NULL },
 			 secret_kind = { "the name of a key chain, a key, or false", secret_read,
 					 secret_write };
 
@@ -345,20 +335,19 @@ bool spec_fields_read(const json_t *json, enum spec_form form, struct session_sp
 	return false;
 }
 
-json_t *spec_fields_write(const struct session_spec *spec, enum spec_form form)
+json_t *spec_fields_write(const struct session_spec *spec)
 {
 	json_t *json = json_object();
 
 	for (const struct field *field = fields; field < FIELDS_END; field++) {
-		bool wanted =
-			form == SPEC_FORM_API || field_is_key(field) || field_is_own(spec, field);
+		bool wanted = field_is_key(field) || field_is_own(spec, field);
 
-		if (!wanted || !(field->forms & form))
+		if (!wanted || !(field->forms & SPEC_FORM_STORED))
 			continue;
 
 		json_t *value = field->kind->write(field_member(spec, field));
-		if (value != NULL || form == SPEC_FORM_API)
-			json_object_set_new(json, field->name, value != NULL ? value : json_null());
+		if (value != NULL)
+			json_object_set_new(json, field->name, value);
 	}
 	return json;
 }

@@ -22,8 +22,8 @@ extern const char *const bfd_admin_names[ADMIN_HELD_DOWN + 1];
 bool spec_fields_read(const json_t *json, enum spec_form form, struct session_spec *spec,
 		      struct error *error);
 
-/* The API's form has every field; the stored form has the key and the spec's own. */
-json_t *spec_fields_write(const struct session_spec *spec, enum spec_form form);
+/* The stored form, which has the key and the spec's own. */
+json_t *spec_fields_write(const struct session_spec *spec);
 
 /* Makes the spec's own every setting that it would not get from the defaults and its profile. */
 bool spec_mark_own(const struct config *config, struct session_spec *spec, struct error *error);

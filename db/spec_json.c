@@ -14,8 +14,3 @@ bool spec_from_json(struct registry *registry, const json_t *json, struct sessio
 	spec_free(&given);
 	return valid;
 }
-
-json_t *spec_to_json(const struct session_spec *spec)
-{
-	return spec_fields_write(spec, SPEC_FORM_API);
-}

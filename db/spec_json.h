@@ -1,4 +1,4 @@
-/* A session made at run time, as the API takes it and the state folder keeps it. */
+/* A session made at run time, as the API takes it. */
 #pragma once
 
 #include <jansson.h>
@@ -14,6 +14,3 @@
  */
 bool spec_from_json(struct registry *registry, const json_t *json, struct session_spec *spec,
 		    struct error *error);
-
-/* Every one of those fields. No key material is included. */
-json_t *spec_to_json(const struct session_spec *spec);

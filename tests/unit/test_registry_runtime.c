@@ -53,9 +53,9 @@ static void bad_json_names_its_field(void **state)
 		assert_refused(try_parse(cases[i][0], &spec), ERROR_INVALID, cases[i][1]);
 }
 
-static void every_field_survives_json_and_a_restart(void **state)
+static void every_field_survives_a_restart(void **state)
 {
-	struct session_spec before, again;
+	struct session_spec before;
 
 	(void)state;
 	load(FAST(50) CHAIN(secret));
@@ -73,17 +73,11 @@ static void every_field_survives_json_and_a_restart(void **state)
 	assert_int_equal(before.params.rx_us, 50000);
 	assert_int_equal(before.chain->ring.count, 1);
 
-	json_t *json = spec_to_json(&before);
-	assert_true(spec_from_json(rig.registry, json, &again, &rig.error));
-	assert_true(spec_equal(&before, &again));
-
 	rig_restart(FAST(50) CHAIN(secret));
 	assert_orders("add 1");
 	assert_int_equal(entry(1)->origin, ORIGIN_API);
 	assert_true(spec_equal(&before, &entry(1)->spec));
-	json_decref(json);
 	spec_free(&before);
-	spec_free(&again);
 }
 
 static void a_session_follows_its_profile_but_for_its_own_settings(void **state)
@@ -283,7 +277,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(bad_json_names_its_field),
-		RIG_TEST(every_field_survives_json_and_a_restart),
+		RIG_TEST(every_field_survives_a_restart),
 		RIG_TEST(a_session_follows_its_profile_but_for_its_own_settings),
 		RIG_TEST(a_file_that_removes_what_is_in_use_is_refused),
 		RIG_TEST(the_file_takes_a_session_over_with_its_index),
