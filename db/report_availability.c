@@ -51,23 +51,19 @@ bool report_availability(struct store *store, const struct session_query *query,
 {
 	static const struct lane_visitor counter = { count_chunk, count_stretch };
 	struct selection selection;
-	struct reading reading;
 
 	*page = (struct availability_page){ 0 };
-	if (!selection_check(query, error))
+	if (!selection_begin(&selection, store, query, error))
 		return false;
-	reading_begin(&reading, store);
-	selection_make(&selection, &reading, query);
 
 	struct availability *rows = xcalloc(selection.count, sizeof(*rows));
 	for (size_t i = 0; i < selection.count; i++) {
 		struct tally tally = { 0 };
 
-		selection_walk(&selection, &reading, selection.sessions[i], &counter, &tally);
+		selection_walk(&selection, selection.sessions[i], &counter, &tally);
 		rows[i] = sum_up(selection.sessions[i], &tally, &selection.period);
 	}
-	free(selection.sessions);
-	if (!reading_end(&reading, error)) {
+	if (!selection_end(&selection, error)) {
 		free(rows);
 		return false;
 	}

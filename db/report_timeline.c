@@ -165,8 +165,7 @@ static bool draw_chunk(void *context, const struct chunk *chunk)
 	return true;
 }
 
-static struct lane draw_lane(struct drawing *drawing, const struct selection *selection,
-			     struct reading *reading, uint32_t session)
+static struct lane draw_lane(struct drawing *drawing, struct selection *selection, uint32_t session)
 {
 	static const struct lane_visitor painter = { draw_chunk, draw_stretch };
 
@@ -176,7 +175,7 @@ static struct lane draw_lane(struct drawing *drawing, const struct selection *se
 		.end = selection->period.since,
 		.condition = CONDITION_COUNT,
 	};
-	selection_walk(selection, reading, session, &painter, drawing);
+	selection_walk(selection, session, &painter, drawing);
 	draw_unmonitored(drawing, selection->period.until);
 	close_segment(drawing);
 
@@ -190,17 +189,14 @@ bool report_timeline(struct store *store, const struct session_query *query, int
 		     struct timeline_page *page, struct error *error)
 {
 	struct selection selection;
-	struct reading reading;
 
 	*page = (struct timeline_page){ 0 };
-	if (!selection_check(query, error))
+	if (!selection_begin(&selection, store, query, error))
 		return false;
-	reading_begin(&reading, store);
-	selection_make(&selection, &reading, query);
 
 	int64_t period_us = selection.period.until - selection.period.since;
 	struct drawing drawing = {
-		.calendar = &reading.calendar,
+		.calendar = &selection.reading.calendar,
 		.share = MAX(TIMELINE_SEGMENTS / MAX(selection.count, 1), SHARE_MIN),
 	};
 	drawing.finest_us = period_us / (int64_t)drawing.share / 16 + 1;
@@ -211,12 +207,11 @@ bool report_timeline(struct store *store, const struct session_query *query, int
 					selection.count, selection.next };
 	for (size_t i = 0; i < selection.count; i++) {
 		drawing.resolution_us = resolution_us;
-		page->lanes[i] = draw_lane(&drawing, &selection, &reading, selection.sessions[i]);
+		page->lanes[i] = draw_lane(&drawing, &selection, selection.sessions[i]);
 		page->resolution_us = MAX(page->resolution_us, drawing.resolution_us);
 	}
 	free(drawing.segments);
-	free(selection.sessions);
-	if (reading_end(&reading, error))
+	if (selection_end(&selection, error))
 		return true;
 	timeline_page_free(page);
 	return false;

@@ -101,14 +101,9 @@ void reading_follow(uint64_t after, bool descending, uint64_t *low, uint64_t *hi
 		*low = MAX(*low, MIN(after, *high) + 1);
 }
 
-bool selection_check(const struct session_query *query, struct error *error)
+static void select_range(struct selection *selection, const struct session_query *query)
 {
-	return reading_check(&query->period, query->index_count ?: query->limit, error);
-}
-
-static void select_range(struct selection *selection, struct sql *sql,
-			 const struct session_query *query)
-{
+	struct sql *sql = &selection->reading.sql;
 	sqlite3_stmt *row = sql_query(
 		sql, "SELECT id, deleted FROM session WHERE id > ? ORDER BY id", query->after);
 
@@ -126,37 +121,48 @@ static void select_range(struct selection *selection, struct sql *sql,
 	}
 }
 
-void selection_make(struct selection *selection, struct reading *reading,
-		    const struct session_query *query)
+bool selection_begin(struct selection *selection, struct store *store,
+		     const struct session_query *query, struct error *error)
 {
+	struct reading *reading = &selection->reading;
+	size_t most = query->index_count ?: query->limit;
+
+	if (!reading_check(&query->period, most, error))
+		return false;
+	*selection = (struct selection){ .sessions = xcalloc(most, sizeof(uint32_t)) };
+	reading_begin(reading, store);
+
 	const struct calendar *calendar = &reading->calendar;
 	wall_us now = calendar_wall(calendar, calendar->now);
 	struct period period = { MIN(MAX(query->period.since, EARLIEST), now),
 				 MIN(MAX(query->period.until, EARLIEST), now) };
-	steady_us from = calendar_steady(calendar, period.since);
-	steady_us to = calendar_steady(calendar, period.until);
 	struct identity identity;
 
-	*selection = (struct selection){
-		.period = period,
-		.from = MAX(from, reading->edge),
-		.to = MIN(to, reading->horizon),
-		.sessions = xcalloc(query->index_count ?: query->limit, sizeof(uint32_t)),
-	};
+	selection->period = period;
+	selection->from = MAX(calendar_steady(calendar, period.since), reading->edge);
+	selection->to = MIN(calendar_steady(calendar, period.until), reading->horizon);
 	if (query->index_count == 0)
-		select_range(selection, &reading->sql, query);
+		select_range(selection, query);
 	for (size_t i = 0; i < query->index_count; i++) {
-		if (store_get_identity(reading->store, query->indexes[i], &identity))
+		if (store_get_identity(store, query->indexes[i], &identity))
 			selection->sessions[selection->count++] = query->indexes[i];
 	}
+	return true;
 }
 
-void selection_walk(const struct selection *selection, struct reading *reading, uint32_t session,
+bool selection_end(struct selection *selection, struct error *error)
+{
+	free(selection->sessions);
+	return reading_end(&selection->reading, error);
+}
+
+void selection_walk(struct selection *selection, uint32_t session,
 		    const struct lane_visitor *visitor, void *context)
 {
+	struct sql *sql = &selection->reading.sql;
 	struct tail tail;
 
-	lane_load(&reading->sql, session, &tail);
+	lane_load(sql, session, &tail);
 	tail_settle(&tail, selection->to);
-	lane_walk(&reading->sql, session, &tail, selection->from, selection->to, visitor, context);
+	lane_walk(sql, session, &tail, selection->from, selection->to, visitor, context);
 }

@@ -29,17 +29,19 @@ void reading_follow(uint64_t after, bool descending, uint64_t *low, uint64_t *hi
 
 /* The sessions and the period that a session_query stands for. */
 struct selection {
+	struct reading reading;
 	struct period period;
 	steady_us from, to; /* the part of the period that the history knows */
-	uint32_t *sessions; /* free it */
+	uint32_t *sessions;
 	size_t count;
 	uint32_t next;
 };
 
-bool selection_check(const struct session_query *query, struct error *error);
-void selection_make(struct selection *selection, struct reading *reading,
-		    const struct session_query *query);
+/* Begins a reading, unless the query is refused. Ending it leaves all but the list of sessions. */
+bool selection_begin(struct selection *selection, struct store *store,
+		     const struct session_query *query, struct error *error);
+bool selection_end(struct selection *selection, struct error *error);
 
 /* Walks one session's lane over the period. */
-void selection_walk(const struct selection *selection, struct reading *reading, uint32_t session,
+void selection_walk(struct selection *selection, uint32_t session,
 		    const struct lane_visitor *visitor, void *context);
