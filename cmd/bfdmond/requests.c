@@ -53,8 +53,7 @@ bool requests_ask(struct requests *requests, request_handler *handler, struct bu
 	requests->waiting = &request;
 	bell_ring(requests->bell);
 
-	/* A request that was taken is always answered, even if its handler closes the rest. */
-	while (!request.answered && !(requests->closed && requests->waiting == &request))
+	while (!request.answered && !requests->closed)
 		pthread_cond_wait(&requests->changed, &requests->lock);
 	requests->waiting = NULL;
 	pthread_mutex_unlock(&requests->lock);

@@ -21,5 +21,5 @@ bool requests_ask(struct requests *requests, request_handler *handler, struct bu
 int requests_bell(const struct requests *requests);
 void requests_serve(struct requests *requests);
 
-/* Refuses the requests that wait and all later ones. */
+/* Refuses the requests that wait and all later ones. For the main thread, outside a handler. */
 void requests_close(struct requests *requests);

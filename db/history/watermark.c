@@ -62,7 +62,7 @@ uint64_t watermark_get(struct watermark *watermark, enum watermark_line line)
 }
 
 /* Needs the lock. The text always has the same length. */
-static void change(struct watermark *watermark, enum watermark_line line, uint64_t value)
+static void write_line(struct watermark *watermark, enum watermark_line line, uint64_t value)
 {
 	char text[TEXT_SIZE];
 	int length = 0;
@@ -79,7 +79,7 @@ static void change(struct watermark *watermark, enum watermark_line line, uint64
 void watermark_set(struct watermark *watermark, enum watermark_line line, uint64_t value)
 {
 	pthread_mutex_lock(&watermark->lock);
-	change(watermark, line, value);
+	write_line(watermark, line, value);
 	pthread_mutex_unlock(&watermark->lock);
 }
 
@@ -88,7 +88,7 @@ bool watermark_raise(struct watermark *watermark, enum watermark_line line, uint
 	pthread_mutex_lock(&watermark->lock);
 	bool higher = value > watermark->values[line];
 	if (higher)
-		change(watermark, line, value);
+		write_line(watermark, line, value);
 	pthread_mutex_unlock(&watermark->lock);
 	return higher;
 }
