@@ -13,6 +13,7 @@ import threading
 import time
 import urllib.parse
 
+from api_support import idle_peers
 from harness import BUILD, Agent, Lab, web
 from report import REPEATS, SECONDS, note, table, verdict
 from wire import resident_mb
@@ -30,9 +31,7 @@ def fill(agent, transitions, *rate):
 
 def idle_agent(host):
     """An agent, not started, whose sessions send nothing."""
-    return Agent(host, "bfd\n" + "".join(
-        f" peer 127.{1 + n // 62500}.{n // 250 % 250}.{n % 250 + 1}\n  label r{n}\n  passive-mode\n"
-        for n in range(SESSIONS)), start=False)
+    return Agent(host, "bfd\n" + idle_peers(SESSIONS), start=False)
 
 
 def path_of(route, **query):

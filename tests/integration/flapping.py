@@ -1,6 +1,20 @@
-"""A session that flaps as fast as the agent answers, beside one that must stay Up."""
+"""Sessions that flap as fast as the agent can follow."""
 
-from harness import Agent, Peer
+from harness import Agent, Peer, wait_for
+
+BURST = 50  # few enough for any receive queue
+
+
+def flap(agent, peer, times, key="core"):
+    """Brings a session Up so many times, failing it first whenever it is Up."""
+    session = agent.session(key)
+    ours = {"your_discriminator": session["discriminator"]}
+    for done in range(1, times + 1):
+        if done > 1 or session["state"] == "up":
+            peer.send(state="down", diag=1, **ours)
+        peer.send(state="init", **ours)
+        if done % BURST == 0 or done == times:
+            wait_for(lambda: agent.session(key)["up_count"] == session["up_count"] + done)
 
 
 def flapping_config(link):
@@ -9,14 +23,8 @@ def flapping_config(link):
 
 
 def flap_beside_a_healthy_session(link, agent, times):
-    """Makes two transitions each time, and returns once the healthy session is known to be Up."""
+    """Asserts that the other session stays Up at both ends."""
     far = Agent(link.b, f"bfd\n listen {link.b_ip}\n peer {link.a_ip}\n")
     agent.wait_state(link.b_ip, "up")
-    peer = Peer(link.b, link.b_ip6, link.a_ip6)
-    peer.packet.your_discriminator = agent.session(link.b_ip6)["discriminator"]
-    for _ in range(times):
-        for said, answered in ("init", "up"), ("down", "down"):
-            peer.send(state=said)
-            peer.expect(lambda packet: packet.state == answered)
-    assert agent.session(link.b_ip6)["down_count"] == times
+    flap(agent, Peer(link.b, link.b_ip6, link.a_ip6, multiplier=255), times, link.b_ip6)
     assert agent.session(link.b_ip)["down_count"] == far.session()["down_count"] == 0

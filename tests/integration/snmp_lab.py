@@ -6,6 +6,7 @@ import re
 import socket
 import struct
 
+import flapping
 from harness import ROOT, Agent, Packet, Peer, SnmpClient, wait_for
 from harness.snmp import BFD_MIB, BFDMON_MIB
 
@@ -80,20 +81,13 @@ def wait_trapped(traps, ids):
     assert trapped(traps) == ids
 
 
-def flap(agent, peer, times):
+def flap_core(agent, peer, times):
     """Brings core-1 Up so many times, and returns owed() once the history has them."""
+    flapping.flap(agent, peer, times, "core-1")
     session = agent.session("core-1")
-    ours = {"your_discriminator": session["discriminator"]}
-    count = session["up_count"]
-    for done in range(1, times + 1):
-        if done > 1 or session["state"] == "up":
-            peer.send(state="down", **ours)
-        peer.send(state="init", **ours)
-        if done % 50 == 0 or done == times:
-            wait_for(lambda: agent.session("core-1")["up_count"] == count + done)
     wait_for(lambda: [each["time"] for each in agent.get(
         "/api/v1/transitions", session=session["index"], order="desc", limit=1)["transitions"]
-    ] == [agent.session("core-1")["since"]])
+    ] == [session["since"]])
     return owed(agent)
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from api_support import idle_peers
 from harness import Agent, Peer, shared_data, wait_for
 from harness.client import BFDMONCTL, Stage, read_table
 
@@ -144,8 +145,7 @@ def test_availability_and_incidents_report_a_failure(stage):
 
 def test_every_page_of_a_long_list_is_followed(host):
     count = 2100  # more than one of the client's pages
-    agent = Agent(host, "bfd\n" + "".join(
-        f" peer 127.1.{n // 250}.{n % 250 + 1}\n  passive-mode\n" for n in range(count)))
+    agent = Agent(host, "bfd\n" + idle_peers(count))
     agent.stop()
     agent.start()
     indexes = list(range(1, count + 1))

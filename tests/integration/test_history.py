@@ -11,22 +11,9 @@ from pathlib import Path
 import pytest
 
 from api_support import agent_with_peer, idle_peers
+from flapping import flap
 from harness import Agent, Peer, Snmpd, Snmptrapd, wait_for
 from harness.snmp import BFD_SESS_DOWN
-
-BURST = 50
-
-
-def flap(agent, peer, times):
-    """Fails the session "core" and brings it back, which is two transitions each time."""
-    failures = agent.session("core")["down_count"]
-    for done in range(0, times, BURST):
-        for _ in range(min(BURST, times - done)):
-            peer.send(state="down", diag=1)
-            peer.send(state="init")
-            failures += 1
-        wait_for(lambda: agent.session("core")["down_count"] == failures)
-    agent.wait_state("core", "up")
 
 
 def health(agent):

@@ -11,7 +11,7 @@ import pytest
 
 from harness import ROOT, Agent, Snmpd, Snmptrapd, holds, wait_for
 from harness.snmp import BFD_MIB, BFD_SESS_DOWN, BFDMON_MIB
-from snmp_lab import (ADMIN_STATUS, ONE_PEER, OPER_STATUS, SESS, STATE, far_end, flap,
+from snmp_lab import (ADMIN_STATUS, ONE_PEER, OPER_STATUS, SESS, STATE, far_end, flap_core,
                       guide_blocks, subagent, wait_snmp)
 
 
@@ -62,7 +62,7 @@ def test_the_agent_starts_reloads_and_stops_while_the_master_hangs(link):
     snmpd = Snmpd(link.a)
     agent = subagent(snmpd)
     with snmpd.paused():
-        flap(agent, far_end(link), 20)
+        flap_core(agent, far_end(link), 20)
         agent.stop()
         agent.start()
         agent.reload()

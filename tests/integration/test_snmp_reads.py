@@ -11,7 +11,8 @@ from harness import ROOT, Bird, Peer, SnmpClient, Snmpd, SnmpError, Snmptrapd, s
 from harness.snmp import BFD_MIB, BFD_SESS_DOWN, BFDMON_MIB, SYS_UP_TIME
 from snmp_lab import (ADMIN_STATUS, DISC_MAP, DROPS, DST, INDEX_NEXT, IP_MAP, LABEL, ONE_PEER,
                       OPER_STATUS, OWN_SESS, PERF, ROW_STATUS, SESS, SESS_ADMIN, STATE, STORAGE,
-                      TRANSITIONS, TX, USER, V3, far_end, flap, guide_blocks, standalone, subagent)
+                      TRANSITIONS, TX, USER, V3, far_end, flap_core, guide_blocks, standalone,
+                      subagent)
 
 MODULE = ROOT / "mibs" / "BFDMON-MIB.txt"
 
@@ -81,7 +82,7 @@ def test_timestamps_follow_the_masters_uptime_across_its_restart(link):
 
     def assert_stamped():
         before = wait_for(lambda: snmpd.get(SYS_UP_TIME))
-        flap(agent, peer, 1)
+        flap_core(agent, peer, 1)
         # The master tells its uptime a little late.
         assert before - 50 <= snmpd.get(f"{PERF}.9.1") <= snmpd.get(SYS_UP_TIME)
 
@@ -107,9 +108,9 @@ def test_only_invalid_packets_count_as_dropped(link):
 def test_six_flaps_between_two_polls_all_show_in_order(link):
     snmpd = Snmpd(link.a)
     agent, peer = subagent(snmpd), far_end(link)
-    flap(agent, peer, 1)
+    flap_core(agent, peer, 1)
     seen = snmpd.get(f"{BFDMON_MIB}.1.1.20.0")
-    flap(agent, peer, 6)
+    flap_core(agent, peer, 6)
     table = snmpd.walk(TRANSITIONS)
     rows = [[table[f"{TRANSITIONS}.{column}.{n}"] for column in (6, 8, 10, 11)]
             for n in range(seen + 1, snmpd.get(f"{BFDMON_MIB}.1.1.20.0") + 1)]
@@ -193,7 +194,7 @@ def busy_walk(link):
     agent = subagent(snmpd, ONE_PEER + " peer fe80::2 interface eth0\n peer fd00::9 multihop "
                      "local-address fd00::1\n  shutdown\n")
     peer = far_end(link)
-    flap(agent, peer, 2)
+    flap_core(agent, peer, 2)
     peer.send(ttl=1)
     wait_for(lambda: snmpd.walk(DROPS))
     return (snmpd.snmp("snmpbulkwalk", BFD_MIB) + snmpd.snmp("snmpbulkwalk", BFDMON_MIB) +

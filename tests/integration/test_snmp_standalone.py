@@ -8,7 +8,7 @@ import pytest
 
 from harness import SnmpClient, Snmpd, SnmpError, Snmptrapd, wait_for
 from harness.snmp import BFD_MIB, BFDMON_MIB
-from snmp_lab import (ADMIN_STATUS, ONE_PEER, STATE, USER, V3, far_end, flap, guide_blocks,
+from snmp_lab import (ADMIN_STATUS, ONE_PEER, STATE, USER, V3, far_end, flap_core, guide_blocks,
                       standalone, trapped, wait_snmp, wait_trapped)
 
 SYSTEM = "1.3.6.1.2.1.1"
@@ -30,7 +30,7 @@ def test_the_guides_file_serves_its_community_and_user_and_notifies(link):
     traps, informs = Snmptrapd(host), Snmptrapd(host, RECEIVING_USER, port=1162)
     agent, _ = standalone(host, guide_blocks("conf")[0])
     assert wait_snmp(agent, "serving") == "standalone on udp:161"
-    ids = flap(agent, far_end(link), 2)
+    ids = flap_core(agent, far_end(link), 2)
     for receiver in traps, informs:
         wait_trapped(receiver, ids)
     everything = SnmpClient(host, auth=V3).walk("1.3")
@@ -120,7 +120,7 @@ def test_v1_and_v3_sinks_get_traps(link):
     v3 = Snmptrapd(link.a, RECEIVING_USER.replace("nms", f"-e {ENGINE_BFD} nms"))
     agent, _ = standalone(link.a, "engineID bfd\ntrapsink 127.0.0.1:1162 public\ntrapsess " +
                           " ".join(f'"{word}"' for word in V3) + " 127.0.0.1\n")
-    wait_trapped(v3, flap(agent, far_end(link), 1))
+    wait_trapped(v3, flap_core(agent, far_end(link), 1))
     v1.wait_log(rf"{STATE}\.1 = INTEGER: 4")
 
 
@@ -132,7 +132,7 @@ def test_informs_wait_for_a_receiver_that_is_away_and_delay_no_other(link, auth)
     agent, client = standalone(
         link.a, PRIVATE + "informsink 127.0.0.1 public\ntrapsess -Ci -r0 " +
         " ".join(f'"{word}"' for word in auth) + " 127.0.0.1:1162\n")
-    ids = flap(agent, far_end(link), 20)
+    ids = flap_core(agent, far_end(link), 20)
     wait_trapped(present, ids)
     agent.wait_log("port 1162 does not acknowledge")
     assert client.get(f"{BFDMON_MIB}.1.1.17.0") == len(ids)

@@ -5,7 +5,7 @@ import sqlite3
 from harness import Agent, Peer, Snmpd, Snmptrapd, wait_for
 from harness.snmp import BFD_MIB, BFD_SESS_DOWN, BFD_SESS_UP, BFDMON_MIB
 from snmp_lab import (DIAG, DST, EVENT_CAUSE, EVENT_ID, EVENT_TIME, LABEL, NOTIFICATIONS, ONE_PEER,
-                      SESS, STATE, Crowd, far_end, flap, owed, subagent, trapped, wait_snmp,
+                      SESS, STATE, Crowd, far_end, flap_core, owed, subagent, trapped, wait_snmp,
                       wait_trapped)
 
 
@@ -29,7 +29,7 @@ def test_traps_from_before_snmpd_starts_and_while_it_restarts_follow_in_order(li
     traps, snmpd = Snmptrapd(link.a), Snmpd(link.a, start=False)
     agent, peer = Agent(link.a, ONE_PEER + snmpd.agent_config()), far_end(link)
     for _ in range(2):
-        ids = flap(agent, peer, 3)
+        ids = flap_core(agent, peer, 3)
         snmpd.start()
         wait_trapped(traps, ids)
         wait_for(lambda: agent.status()["snmp"]["traps_sent"] == len(ids))
@@ -46,7 +46,7 @@ def test_a_stopped_snmpd_catches_up_on_1000_flaps_and_no_other_session_suffers(l
     bystander.bring_up()
     with bystander.running():
         with snmpd.paused():
-            ids = flap(agent, far_end(link), 1000)
+            ids = flap_core(agent, far_end(link), 1000)
             assert "does not answer" in wait_snmp(agent, "no-master")
             assert agent.status()["snmp"]["traps_waiting"] >= 1999
         wait_trapped(traps, ids)
@@ -58,7 +58,7 @@ def test_traps_that_a_hung_snmpd_never_read_go_to_its_successor(link):
     traps, snmpd = Snmptrapd(link.a), Snmpd(link.a)
     agent = subagent(snmpd)
     with snmpd.paused():
-        ids = flap(agent, far_end(link), 20)
+        ids = flap_core(agent, far_end(link), 20)
         snmpd.kill()
     snmpd.start()
     wait_trapped(traps, ids)
@@ -67,11 +67,11 @@ def test_traps_that_a_hung_snmpd_never_read_go_to_its_successor(link):
 def test_traps_that_were_unanswered_when_the_agent_died_follow_its_restart(link):
     traps, snmpd = Snmptrapd(link.a), Snmpd(link.a)
     agent, peer = subagent(snmpd), far_end(link)
-    answered = flap(agent, peer, 2)
+    answered = flap_core(agent, peer, 2)
     wait_for(lambda: agent.sql("SELECT 1 FROM follower WHERE name = 'traps' AND cursor = ?",
                                answered[-1]))
     with snmpd.paused():
-        ids = flap(agent, peer, 3)
+        ids = flap_core(agent, peer, 3)
         wait_for(lambda: agent.sql("SELECT 1 FROM history WHERE id = ?", ids[-1]))
         agent.kill()
         snmpd.kill()
@@ -83,21 +83,21 @@ def test_traps_that_were_unanswered_when_the_agent_died_follow_its_restart(link)
 def test_the_agents_own_stop_is_trapped_once(link):
     traps, snmpd = Snmptrapd(link.a), Snmpd(link.a)
     agent, peer = subagent(snmpd), far_end(link)
-    flap(agent, peer, 1)
+    flap_core(agent, peer, 1)
     agent.stop()
     assert traps.wait_traps(BFD_SESS_DOWN)[0].value(STATE) == 1
     agent.start()
-    wait_trapped(traps, flap(agent, peer, 1))
+    wait_trapped(traps, flap_core(agent, peer, 1))
 
 
 def test_a_restart_in_place_keeps_serving_and_repeats_no_trap(link):
     traps, snmpd = Snmptrapd(link.a), Snmpd(link.a)
     agent, peer = subagent(snmpd), far_end(link)
-    flap(agent, peer, 1)
+    flap_core(agent, peer, 1)
     agent.post("/api/v1/restart")
     agent.wait_log("snmp: serving", 2)
     agent.wait_ready()
-    wait_trapped(traps, flap(agent, peer, 1))
+    wait_trapped(traps, flap_core(agent, peer, 1))
 
 
 def test_a_locked_database_delays_no_trap(link):
@@ -113,10 +113,10 @@ def test_a_locked_database_delays_no_trap(link):
 def test_nothing_is_sent_or_kept_while_notifications_are_off(link):
     traps, snmpd = Snmptrapd(link.a), Snmpd(link.a)
     agent, peer = subagent(snmpd, ONE_PEER, "writable", "no notifications"), far_end(link)
-    silent = flap(agent, peer, 2)
+    silent = flap_core(agent, peer, 2)
     assert snmpd.get(NOTIFICATIONS) == 2
     snmpd.set((NOTIFICATIONS, "i", 1))
-    wait_trapped(traps, flap(agent, peer, 1)[len(silent):])
+    wait_trapped(traps, flap_core(agent, peer, 1)[len(silent):])
 
 
 def test_10000_sessions_that_fail_at_once_are_all_covered_and_polls_answered(link):
