@@ -63,8 +63,9 @@ class Process:
 
     def stop(self):
         """Sends SIGTERM and returns as wait() does."""
-        self.signal(signal.SIGTERM)
+        # In this order: a SIGCONT that comes as LeakSanitizer stops the exiting threads hangs it.
         self.signal(signal.SIGCONT)
+        self.signal(signal.SIGTERM)
         try:
             return self.wait()
         finally:
