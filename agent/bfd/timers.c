@@ -45,11 +45,12 @@ bool timers_periodic(const struct bfd_session *session)
 	return session->polling || !timers_remote_demands(session);
 }
 
-bool bfd_session_starves_peer(const struct bfd_session *session, mono_us now)
+mono_us bfd_session_peer_deadline(const struct bfd_session *session)
 {
-	return session->announced.state == BFD_UP && !timers_remote_demands(session) &&
-	       timers_periodic(session) &&
-	       now - MAX(session->pace.began, session->negotiated_at) >= tx_detect_time(session);
+	if (session->announced.state != BFD_UP || timers_remote_demands(session) ||
+	    !timers_periodic(session))
+		return TIME_NEVER;
+	return MAX(session->pace.began, session->negotiated_at) + tx_detect_time(session);
 }
 
 void timers_plan(struct bfd_session *session, struct bfd_context *context)

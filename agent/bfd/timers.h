@@ -11,8 +11,8 @@ void bfd_session_poll(struct bfd_session *session);
 uint32_t bfd_session_tx_interval(const struct bfd_session *session);
 int64_t bfd_session_detect_time(const struct bfd_session *session);
 
-/* Whether by now the peer has gone a whole detection time without a packet that we owed it. */
-bool bfd_session_starves_peer(const struct bfd_session *session, mono_us now);
+/* When the peer will have gone a whole detection time without a packet that we owe it. */
+mono_us bfd_session_peer_deadline(const struct bfd_session *session);
 
 /* The rest is for the state machine alone. */
 

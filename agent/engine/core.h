@@ -22,6 +22,7 @@ struct runner {
 	struct lane *lane;	 /* NULL on a host without its address family */
 	struct key_chain *chain; /* NULL for no authentication */
 	struct bfd_session bfd;
+	mono_us unsent_deadline; /* the peer's, for the packet that is in the outbox; else 0 */
 	uint8_t minimum_ttl;
 	struct session_key key;
 	struct path path;

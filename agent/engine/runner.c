@@ -90,14 +90,27 @@ static void note_send(struct runner *runner, int failure)
 		SHARED_SET(counters->last_send_errno, (uint64_t)failure);
 }
 
+/* A packet that waits in the outbox has not fed the peer yet. */
+static mono_us peer_deadline(const struct runner *runner)
+{
+	return MIN(runner->unsent_deadline ?: TIME_NEVER, bfd_session_peer_deadline(&runner->bfd));
+}
+
+static void note_starving(struct runner *runner, mono_us now)
+{
+	if (now >= peer_deadline(runner))
+		runner->starved_at = now;
+}
+
 void runner_sent(struct core *core, struct runner *runner, mono_us when, int failure)
 {
 	if (failure == 0)
 		SHARED_ADD(runner->cell->counters.packets_out, 1);
 	note_send(runner, failure);
-	/* A full buffer is our own fault, as is a stall in the middle of sending. */
-	if (failure == EAGAIN || bfd_session_starves_peer(&runner->bfd, when))
+	if (failure == EAGAIN) /* a full buffer is our own fault */
 		runner->starved_at = when;
+	note_starving(runner, when);
+	runner->unsent_deadline = 0;
 	bfd_session_sent(&runner->bfd, when, &core->context);
 	arm(core, runner);
 }
@@ -124,24 +137,21 @@ static bool may_send(const struct core *core, const struct runner *runner)
 	       (obstacle == OBSTACLE_NO_ROUTE && runner->key.multihop);
 }
 
-static void note_starving(struct core *core, struct runner *runner)
-{
-	if (bfd_session_starves_peer(&runner->bfd, core->context.now))
-		runner->starved_at = core->context.now;
-}
-
 static void send_control(struct core *core, struct runner *runner)
 {
 	uint8_t *wire = outbox_space(core);
+	mono_us deadline = peer_deadline(runner);
 
-	note_starving(core, runner);
+	note_starving(runner, core->context.now);
 
 	size_t length =
 		bfd_session_transmit(&runner->bfd, runner_keys(runner), &core->context, wire);
-	if (length != 0 && may_send(core, runner))
+	if (length != 0 && may_send(core, runner)) {
+		runner->unsent_deadline = deadline;
 		outbox_add(core, runner, length);
-	else if (length != 0)
+	} else if (length != 0) {
 		bfd_session_sent(&runner->bfd, core->context.now, &core->context);
+	}
 }
 
 static int echo_socket(const struct core *core, int family)
@@ -205,7 +215,7 @@ static void judge_silence(struct core *core, struct runner *runner, mono_us hori
 
 	if (deadline > horizon || verdict_time(core, runner, deadline, horizon) > horizon)
 		return;
-	note_starving(core, runner);
+	note_starving(runner, core->context.now);
 	if (!bfd_session_expire(&runner->bfd, horizon, &core->context, &transition))
 		return;
 	SHARED_ADD(runner->cell->counters.echo_lost, echoes_out);
@@ -256,7 +266,7 @@ void runner_receive(struct core *core, struct runner *runner, enum drop drop,
 				      bfd->announced.state == BFD_UP && !bfd->demanding
 					      ? bfd_session_detect_time(bfd)
 					      : 0);
-	note_starving(core, runner);
+	note_starving(runner, core->context.now);
 	/* A session that is Down already stays so, but from here on that is maintenance. */
 	if (packet->state == BFD_ADMIN_DOWN && bfd->remote.state != BFD_ADMIN_DOWN &&
 	    bfd->announced.state == BFD_DOWN)

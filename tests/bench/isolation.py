@@ -1,5 +1,6 @@
 """Whether anything that happens around the engine gives 1,000 sessions at 50 ms a false Down."""
 
+import collections
 import contextlib
 import itertools
 import sqlite3
@@ -84,6 +85,19 @@ class Scene:
         return f"{SECONDS} restarts"
 
 
+def blame_for_pauses(pair):
+    """The causes at an end that is held for about as long as its peers will wait."""
+    before = pair.near.status()["last_transition"]
+    for pause_ms in range(105, 160, 5):
+        with pair.near.paused():
+            time.sleep(pause_ms / 1000)
+        time.sleep(1)
+        pair.wait_up()
+    return collections.Counter(
+        each["cause"] for each in pair.near.transitions(limit=10000)
+        if each["failure"] and each["id"] > before)
+
+
 def isolation():
     with Lab() as lab:
         scene = Scene(lab)
@@ -103,5 +117,8 @@ def isolation():
                 rows.append([name, work, pair.downs() - before])
             table(["during", "its work", "false Downs"], rows)
             verdict("false Downs in all", sum(row[2] for row in rows), at_most=0)
+            causes = blame_for_pauses(pair)
+            note("failures with the cause local-stall, after pauses", causes.pop("local-stall", 0))
+            verdict("with any other cause", causes.total(), at_most=0)
             engine = scene.agent.status()["engine"]
             note("real-time priority, locked memory", (engine["realtime"], engine["memory_locked"]))

@@ -89,6 +89,18 @@ def test_a_peer_that_times_out_while_the_agent_is_stopped_is_our_own_stall(link)
     agent.wait_state(link.b_ip, "up")
 
 
+def test_a_packet_that_is_made_in_time_and_leaves_too_late_is_our_own_stall(link):
+    agent, peer = scripted(link, "transmit-interval 1000", "detect-multiplier 2")
+    # Neither the interval nor this delay is the peer's detection time, but together they are.
+    delay = link.a.spawn("strace", "-f", "-p", agent.pid, "-e", "trace=sendmmsg",
+                         "-e", "inject=sendmmsg:delay_enter=1400ms:when=1")
+    peer.expect(lambda packet: packet.time - peer.received[-2].time > 2)
+    delay.stop()
+
+    peer.send(state="down", diag=1)
+    assert verdict(wait_loss(agent)) == ("neighbor-down", "local-stall")
+
+
 def test_stopping_the_agent_tells_the_peer_and_is_no_failure(link):
     agent, peer = scripted(link)
     agent.stop()

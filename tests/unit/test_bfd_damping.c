@@ -98,8 +98,7 @@ static void a_faster_rate_does_not_make_the_packets_before_it_late(void **state)
 	while (sim->context.now - sim_sent(&sim->a, 0)->when < SEC)
 		sim_run(sim, MSEC);
 	sim_configure(sim, &sim->a, sim_params(50));
-	assert_false(bfd_session_starves_peer(&sim->a.bfd, sim->context.now + 149 * MSEC));
-	assert_true(bfd_session_starves_peer(&sim->a.bfd, sim->context.now + 150 * MSEC));
+	assert_int_equal(bfd_session_peer_deadline(&sim->a.bfd), sim->context.now + 150 * MSEC);
 }
 
 int main(void)
