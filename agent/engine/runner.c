@@ -90,16 +90,16 @@ static void note_send(struct runner *runner, int failure)
 		SHARED_SET(counters->last_send_errno, (uint64_t)failure);
 }
 
-/* A packet that waits in the outbox has not fed the peer yet. */
-static mono_us peer_deadline(const struct runner *runner)
+/* Returns the peer's deadline, which a packet that waits in the outbox has not moved yet. */
+static mono_us note_starving(struct runner *runner, mono_us now)
 {
-	return MIN(runner->unsent_deadline ?: TIME_NEVER, bfd_session_peer_deadline(&runner->bfd));
-}
+	mono_us deadline = bfd_session_peer_deadline(&runner->bfd);
 
-static void note_starving(struct runner *runner, mono_us now)
-{
-	if (now >= peer_deadline(runner))
+	if (runner->unsent_deadline != 0)
+		deadline = MIN(deadline, runner->unsent_deadline);
+	if (now >= deadline)
 		runner->starved_at = now;
+	return deadline;
 }
 
 void runner_sent(struct core *core, struct runner *runner, mono_us when, int failure)
@@ -140,12 +140,10 @@ static bool may_send(const struct core *core, const struct runner *runner)
 static void send_control(struct core *core, struct runner *runner)
 {
 	uint8_t *wire = outbox_space(core);
-	mono_us deadline = peer_deadline(runner);
-
-	note_starving(runner, core->context.now);
-
+	mono_us deadline = note_starving(runner, core->context.now);
 	size_t length =
 		bfd_session_transmit(&runner->bfd, runner_keys(runner), &core->context, wire);
+
 	if (length != 0 && may_send(core, runner)) {
 		runner->unsent_deadline = deadline;
 		outbox_add(core, runner, length);
