@@ -12,6 +12,7 @@ import sys
 import time
 
 import report
+from api_support import idle_peers
 from harness import Lab, Snmpd, Snmptrapd, wait_for
 from harness.browser import chromium
 from harness.snmp import BFD_MIB, BFD_SESS_DOWN, BFD_SESS_UP
@@ -39,10 +40,9 @@ class Soak:
 
     def fill_buffers(self):
         """The agent's queues of 65,536 transitions take their memory only as they first fill."""
-        spares = "".join(f" peer 127.1.{n // 250}.{n % 250 + 1}\n  profile spare\n"
-                         for n in range(1000))
-        for line in ["passive-mode", "shutdown"] * 34:
-            self.agent.reload(f"bfd\n profile spare\n  {line}\n{spares}{self.config}")
+        spares = idle_peers(1000)
+        for lines in [spares, spares.replace("passive-mode", "shutdown")] * 34:
+            self.agent.reload(f"bfd\n{lines}{self.config}")
         self.agent.reload(self.config)
 
     def cut(self):

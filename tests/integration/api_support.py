@@ -10,7 +10,8 @@ BEARER = {"Authorization": f"Bearer {TOKEN}"}
 
 def idle_peers(count, first=0):
     """Lines for sessions that send nothing and stay Down."""
-    return "".join(f" peer 127.1.{n // 250}.{n % 250 + 1}\n  label r{n}\n  passive-mode\n"
+    return "".join(f" peer 127.{1 + n // 62500}.{n // 250 % 250}.{n % 250 + 1}\n"
+                   f"  label r{n}\n  passive-mode\n"
                    for n in range(first, first + count))
 
 
