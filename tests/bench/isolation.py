@@ -118,7 +118,8 @@ def isolation():
             table(["during", "its work", "false Downs"], rows)
             verdict("false Downs in all", sum(row[2] for row in rows), at_most=0)
             causes = blame_for_pauses(pair)
-            note("failures with the cause local-stall, after pauses", causes.pop("local-stall", 0))
+            verdict("failures with the cause local-stall, after pauses",
+                    causes.pop("local-stall", 0), at_least=1)
             verdict("with any other cause", causes.total(), at_most=0)
             engine = scene.agent.status()["engine"]
             note("real-time priority, locked memory", (engine["realtime"], engine["memory_locked"]))

@@ -15,6 +15,8 @@ def flap(agent, peer, times, key="core"):
         peer.send(state="init", **ours)
         if done % BURST == 0 or done == times:
             wait_for(lambda: agent.session(key)["up_count"] == session["up_count"] + done)
+    failures = times if session["state"] == "up" else times - 1
+    assert agent.session(key)["down_count"] == session["down_count"] + failures
 
 
 def flapping_config(link):
